@@ -1,0 +1,1 @@
+"""Random streams, samplers and models. Arrays in, arrays out."""
