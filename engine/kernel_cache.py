@@ -78,6 +78,7 @@ class KernelCache(NullCache):
         if not self._sources or (folder := cache_folder()) is None:
             return None
         toolchain = (sys.version, numba.__version__, np.__version__, codegen.magic_tuple())
-        options = (numba.config.BOUNDSCHECK, int(numba.config.OPT))
+        config: Any = numba.config
+        options = (config.BOUNDSCHECK, int(config.OPT))
         identity = repr((self._sources, self._line, str(signature), toolchain, options))
         return folder / f"{self._name}-{hashlib.sha256(identity.encode()).hexdigest()[:32]}"

@@ -1,0 +1,57 @@
+"""Reproducible ensembles of population and hospital simulations, with honest bands.
+
+The names below are the whole public interface. Each is imported on first use, so that the command
+starts at once.
+"""
+
+import importlib
+from typing import TYPE_CHECKING, Any
+
+from ensemble.errors import EnsembleError, InputError, RunError, refuse_shadowed_packages
+
+if TYPE_CHECKING:
+    from engine.declarations import Dimension as Dimension
+    from engine.declarations import Headline as Headline
+    from engine.declarations import Parameter as Parameter
+    from engine.declarations import ParameterError as ParameterError
+    from engine.declarations import Ratio as Ratio
+    from engine.declarations import Table as Table
+    from engine.model import Model as Model
+    from ensemble.analysis.bands import bands as bands
+    from ensemble.analysis.status import status as status
+    from ensemble.catalog.examples import init as init
+    from ensemble.catalog.listing import models as models
+    from ensemble.execution.check import check as check
+    from ensemble.execution.run import run as run
+    from ensemble.store.tree import open as open
+
+_HOMES = {
+    "Dimension": "engine.declarations",
+    "Headline": "engine.declarations",
+    "Model": "engine.model",
+    "Parameter": "engine.declarations",
+    "ParameterError": "engine.declarations",
+    "Ratio": "engine.declarations",
+    "Table": "engine.declarations",
+    "bands": "ensemble.analysis.bands",
+    "check": "ensemble.execution.check",
+    "init": "ensemble.catalog.examples",
+    "models": "ensemble.catalog.listing",
+    "open": "ensemble.store.tree",
+    "run": "ensemble.execution.run",
+    "status": "ensemble.analysis.status",
+}
+
+__all__ = ["EnsembleError", "InputError", "RunError"]
+__all__ += _HOMES
+
+
+def __getattr__(name: str) -> Any:
+    if name not in _HOMES:
+        raise AttributeError(f"module 'ensemble' has no attribute {name!r}")
+    refuse_shadowed_packages()
+    return getattr(importlib.import_module(_HOMES[name]), name)
+
+
+def __dir__() -> list[str]:
+    return sorted(__all__)

@@ -1,0 +1,1 @@
+"""Answers from a store alone. Nothing here runs a model."""

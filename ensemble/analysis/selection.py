@@ -1,0 +1,76 @@
+"""What `--by` and `--where` pick from a table."""
+
+from collections.abc import Mapping, Sequence
+from dataclasses import dataclass
+
+from engine.arrays import Floats
+from engine.declarations import Headline, Label
+from ensemble.errors import InputError, suggestion
+from ensemble.plan.layout import DENOMINATOR, NUMERATOR, RUNS, TableLayout
+from ensemble.plan.ratios import ratio, summed
+from ensemble.study.cells import matching
+
+By = str | Sequence[str] | None
+Where = Mapping[str, Label | Sequence[Label]] | None
+
+
+@dataclass(frozen=True)
+class Selection:
+    layout: TableLayout
+    kept: tuple[str, ...]
+    chosen: Mapping[str, list[int]]
+
+    @property
+    def labels(self) -> dict[str, list[Label]]:
+        labels = self.layout.labels
+        return {
+            dim: [labels[dim][n] for n in self.chosen.get(dim, range(len(labels[dim])))]
+            for dim in self.kept
+        }
+
+    @property
+    def arrays(self) -> tuple[str, ...]:
+        """The stored arrays that `reduce` needs."""
+        return (NUMERATOR, DENOMINATOR) if self.layout.is_ratio else (RUNS,)
+
+    def reduce(self, arrays: Mapping[str, Floats]) -> Floats:
+        """Pick and sum over the trailing label axes. A ratio is formed after that."""
+        parts = [self._part(array, arrays[array]) for array in self.arrays]
+        if not self.layout.is_ratio:
+            return parts[0]
+        below = self.layout.arrays[DENOMINATOR]
+        return ratio(parts[0], parts[1], self.kept, below, self.layout.scale)
+
+    def _part(self, array: str, values: Floats) -> Floats:
+        dims = self.layout.arrays[array]
+        for index, dim in enumerate(dims):
+            if dim in self.chosen:
+                values = values.take(self.chosen[dim], index - len(dims))
+        return summed(values, dims, self.kept)
+
+
+def listed(labels: Label | Sequence[Label]) -> list[str]:
+    return [str(label) for label in ([labels] if isinstance(labels, str | int) else labels)]
+
+
+def select(layout: TableLayout, by: By = None, where: Where = None) -> Selection:
+    """Without `by`, the year stays. Dimensions that cannot be summed always do."""
+    named = ["year"] if by is None else listed(by)
+    chosen = {dim: labels for dim, labels in (where or {}).items() if dim != "scenario"}
+    for dim in [*chosen, *(named if by is not None else [])]:
+        if dim not in layout.labels and dim != "scenario":
+            problem = f"{layout.name} has no dimension {dim!r}."
+            raise InputError(problem, fix=suggestion(dim, ["scenario", *layout.labels]))
+    return Selection(
+        layout,
+        tuple(dim for dim in layout.labels if dim in named or dim in layout.unsummable),
+        {dim: matching(dim, layout.labels[dim], listed(labels)) for dim, labels in chosen.items()},
+    )
+
+
+def headline_selection(layout: TableLayout, headline: Headline) -> Selection:
+    last = {
+        d: labels[-1] for d, labels in layout.labels.items() if d in ("year", *layout.unsummable)
+    }
+    named = {dim: label for dim, label in headline.where.items() if dim in layout.labels}
+    return select(layout, (), last | named)

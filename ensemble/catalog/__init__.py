@@ -1,0 +1,1 @@
+"""The models and example studies that can be named."""

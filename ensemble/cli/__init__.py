@@ -1,0 +1,1 @@
+"""The `ensemble` command: one file for each subcommand, over the Python API."""

@@ -1,0 +1,65 @@
+"""The command's entry point, and how errors end it."""
+
+import logging
+import os
+import sys
+
+import typer
+
+from ensemble.cli import bands, check, init, models, run, status
+from ensemble.errors import EnsembleError, InputError
+
+app = typer.Typer(
+    help="Run thousands of population and hospital simulations, and say how sure the answer is.",
+    no_args_is_help=True,
+    add_completion=False,
+    rich_markup_mode=None,
+    pretty_exceptions_enable=False,
+    context_settings={"help_option_names": ["-h", "--help"]},
+)
+app.command()(init.init)
+app.command()(models.models)
+app.command()(check.check)
+app.command()(run.run)
+app.command()(status.status)
+app.command()(bands.bands)
+
+
+def _print_version(asked: bool) -> None:
+    if asked:
+        import importlib.metadata
+
+        print(importlib.metadata.version("hospital-ensemble"))
+        raise typer.Exit
+
+
+@app.callback()
+def _options(
+    version: bool = typer.Option(
+        False, "--version", help="Print the version.", callback=_print_version, is_eager=True
+    ),
+) -> None:
+    pass
+
+
+class _Messages(logging.Handler):
+    def emit(self, record: logging.LogRecord) -> None:
+        prefix = "Warning: " if record.levelno >= logging.WARNING else ""
+        print(prefix + record.getMessage(), file=sys.stderr)
+
+
+def main() -> None:
+    for package in ("ensemble", "cluster", "engine"):
+        logger = logging.getLogger(package)
+        logger.setLevel(logging.INFO)
+        logger.handlers, logger.propagate = [_Messages()], False
+    try:
+        app(prog_name="ensemble")
+    except EnsembleError as error:
+        print(f"Error: {error}", file=sys.stderr)
+        sys.exit(error.exit_code)
+    except OSError as error:
+        if error.filename is None:
+            raise
+        print(f"Error: {os.fsdecode(error.filename)}: {error.strerror}.", file=sys.stderr)
+        sys.exit(InputError.exit_code)

@@ -1,0 +1,1 @@
+"""Choose the points: one value for every factor."""

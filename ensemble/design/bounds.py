@@ -1,0 +1,40 @@
+"""The centre, each factor alone at each bound, and the corners."""
+
+import dataclasses
+import itertools
+from collections.abc import Mapping, Sequence
+
+import numpy as np
+
+from ensemble.design.design import Design
+from ensemble.study.schema import Factor
+
+MOST_FACTORS_FOR_ALL_CORNERS = 5
+
+
+def bounds_design(factors: Mapping[str, Factor]) -> Design:
+    """Factor k is low at point 2k + 1 and high at 2k + 2. See `aimed` for many factors."""
+    centre = [factor.distribution.middle for factor in factors.values()]
+    limits = [factor.distribution.limits for factor in factors.values()]
+    alone = [[*centre[:k], end, *centre[k + 1 :]] for k, ends in enumerate(limits) for end in ends]
+    corners: list[Sequence[float]] = []
+    if len(factors) > MOST_FACTORS_FOR_ALL_CORNERS:
+        corners = list(zip(*limits, strict=True))
+    elif len(factors) > 1:
+        corners = list(itertools.product(*limits))
+    roles = ("centre", *["low", "high"] * len(factors), *["corner"] * len(corners))
+    values = np.array([centre, *alone, *corners], dtype=np.float64)
+    return Design("bounds", tuple(factors), values, roles, np.zeros(len(roles), dtype=np.int64))
+
+
+def needs_aiming(design: Design) -> bool:
+    return design.method == "bounds" and len(design.factors) > MOST_FACTORS_FOR_ALL_CORNERS
+
+
+def aimed(design: Design, headline_at: Mapping[int, float]) -> Design:
+    """Turn the two corners to where each factor alone lowered, and raised, the headline."""
+    values = design.values.copy()
+    for factor in range(len(design.factors)):
+        points = sorted((2 * factor + 1, 2 * factor + 2), key=headline_at.__getitem__)
+        values[-2:, factor] = design.values[points, factor]
+    return dataclasses.replace(design, values=values)

@@ -1,0 +1,116 @@
+"""Simulate and finish single runs, with no store and no cluster."""
+
+from collections.abc import Iterable, Iterator, Mapping
+from dataclasses import dataclass
+from functools import cached_property
+from typing import Any, NamedTuple
+
+import numpy as np
+
+from engine.arrays import Array, Floats
+from engine.model import Tallies, Wanted
+from engine.streams import Streams
+from ensemble.design.design import Design
+from ensemble.errors import RunError
+from ensemble.plan.layout import DENOMINATOR, NUMERATOR, RUNS, Feed, feeds, parts_of
+from ensemble.plan.plan import Plan
+from ensemble.plan.ratios import ratio, summed
+from ensemble.store.cubes import ArrayKey
+from ensemble.study.study import Study
+
+
+class Case(NamedTuple):
+    """One scenario at one point, ready for any replicate."""
+
+    point: int
+    setup: Any
+    founders: int
+
+
+@dataclass(frozen=True)
+class Runner:
+    study: Study
+    design: Design
+    plan: Plan
+    shard_size: int | None = None
+
+    @cached_property
+    def feeds(self) -> dict[str, Feed]:
+        return feeds(self.study.model, self.study.parameters(), self.plan.tables)
+
+    @cached_property
+    def wanted(self) -> Wanted:
+        return {name: {d: feed.labels[d] for d in feed.kept} for name, feed in self.feeds.items()}
+
+    def case(self, scenario: int, point: int) -> Case:
+        model, values = self.study.model, self.design.values[point].tolist()
+        parameters = self.study.parameters(self.plan.scenarios[scenario], values)
+        model.check(parameters)
+        return Case(point, model.prepare(parameters, self.wanted), model.founders(parameters))
+
+    def streams(self, case: Case, replicate: int) -> Streams:
+        return Streams(self.study.spec.seed, self.design.stream_of(case.point, replicate))
+
+    def shards(self, founders: range) -> Iterator[range]:
+        step = self.shard_size or max(1, len(founders))
+        return (founders[start : start + step] for start in range(0, max(1, len(founders)), step))
+
+    def simulate(self, case: Case, replicate: int, founders: range | None = None) -> Tallies:
+        """The summed tallies of some founders, or of all."""
+        model, streams = self.study.model, self.streams(case, replicate)
+        shards = self.shards(range(case.founders) if founders is None else founders)
+        return added(model.simulate(case.setup, streams, shard) for shard in shards)
+
+    def finish(self, case: Case, tallies: Tallies) -> dict[str, Floats]:
+        """The model's tables for one run, over the dimensions that are needed."""
+        given = self.study.model.finish(case.setup, tallies)
+        if not isinstance(given, Mapping):
+            raise RunError("The model must return a dict of arrays, by table name.")
+        return {name: _as_fed(name, feed, given) for name, feed in self.feeds.items()}
+
+    def arrays(self, finished: Mapping[str, Floats]) -> dict[ArrayKey, Floats]:
+        """What the store keeps, from `finish`'s tables. They may be stacked on leading axes."""
+        arrays: dict[ArrayKey, Floats] = {}
+        for table in self.study.model.tables:
+            if (layout := self.plan.tables.get(table.name)) is None:
+                continue
+            own = {
+                array: summed(finished[part.name], self.feeds[part.name].kept, layout.arrays[array])
+                for array, part in parts_of(table).items()
+            }
+            if layout.is_ratio:
+                dims, below = layout.arrays[RUNS], layout.arrays[DENOMINATOR]
+                own[RUNS] = ratio(own[NUMERATOR], own[DENOMINATOR], dims, below, layout.scale)
+            arrays |= {(table.name, array): values for array, values in own.items()}
+        return arrays
+
+
+def added(shards: Iterable[Tallies]) -> Tallies:
+    remaining = iter(shards)
+    total = next(remaining)
+    for tallies in remaining:
+        total = {name: _whole(name, total[name]) + _whole(name, tallies[name]) for name in total}
+    return total
+
+
+def _whole(name: str, tally: Array) -> Array:
+    values = np.asarray(tally)
+    if values.dtype.kind not in "iub":
+        raise RunError(f"The tally {name} is not whole numbers, so its sum depends on the split.")
+    return values.astype(np.int64, copy=False)
+
+
+def _as_fed(name: str, feed: Feed, given: Mapping[str, Array]) -> Floats:
+    if name not in given:
+        raise RunError(f"The model returned no table {name!r}.")
+    values = np.asarray(given[name], dtype=np.float64)
+    dims = feed.kept if values.ndim == len(feed.kept) else tuple(feed.labels)
+    expected = tuple(len(feed.labels[dim]) for dim in dims)
+    if values.shape != expected:
+        raise RunError(
+            f"The model returned {name} with shape {values.shape}, "
+            f"but its labels ({', '.join(dims) or 'none'}) make {expected}."
+        )
+    if not np.isfinite(values).all():
+        raise RunError(f"The model returned NaN or infinity in {name}.")
+    return summed(values, dims, feed.kept)

@@ -1,0 +1,66 @@
+"""Turn blocks into tasks of a useful length. No result depends on how."""
+
+import itertools
+import math
+from collections.abc import Callable, Iterator, Sequence
+
+from cluster.tasks import Task
+from ensemble.execution import work
+from ensemble.plan.plan import Block
+
+TASK_SECONDS = 0.5
+LONGEST_TASK_SECONDS = 8.0
+TASKS_PER_THREAD = 2
+MOST_SHARES = 512
+
+
+class Pace:
+    """Seconds for each run: the model's guess at first, and then what the workers report."""
+
+    def __init__(self, guess: float) -> None:
+        self.seconds_per_run = guess
+        self._heard = False
+
+    def hear(self, report: work.Report) -> None:
+        measured = max(report.seconds / report.runs, 1e-9)
+        weight = 0.3 if self._heard else 1.0
+        self.seconds_per_run += weight * (measured - self.seconds_per_run)
+        self._heard = True
+
+
+def block_tasks(
+    blocks: Sequence[Block], founders: int, pace: Pace, threads: Callable[[], int]
+) -> Iterator[Task]:
+    """Quick blocks share a task. A slow block, or one of too few to go round, is split."""
+    start = 0
+    while start < len(blocks):
+        block, slots = blocks[start], TASKS_PER_THREAD * threads()
+        seconds = block.size * pace.seconds_per_run
+        to_go_round = math.ceil(slots / len(blocks)) if threads() > 1 else 1
+        pieces = min(max(to_go_round, math.ceil(seconds / LONGEST_TASK_SECONDS)), MOST_SHARES)
+        shares = _shares(block.size, founders, pieces)
+        if len(shares) > 1:
+            parts = tuple(Task(work.simulate_share, (block, share)) for share in shares)
+            yield Task(work.join_shares, (block,), parts)
+            start += 1
+        else:
+            count = max(1, min(int(TASK_SECONDS / seconds), (len(blocks) - start) // (2 * slots)))
+            yield Task(work.run_blocks, (blocks[start : start + count],))
+            start += count
+
+
+def _shares(runs: int, founders: int, pieces: int) -> list[work.Share]:
+    groups = min(runs, pieces)
+    splits = max(1, min(founders, math.ceil(pieces / groups)))
+    edges = [runs * group // groups for group in range(groups + 1)]
+    return [
+        work.Share(range(*pair), index, splits)
+        for pair in itertools.pairwise(edges)
+        for index in range(splits)
+    ]
+
+
+def summary_tasks(strips: Sequence[Block], threads: int) -> Iterator[Task]:
+    count = max(1, min(len(strips) // (TASKS_PER_THREAD * threads), 32))
+    for start in range(0, len(strips), count):
+        yield Task(work.summarise_strips, (strips[start : start + count],))

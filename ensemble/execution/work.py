@@ -1,0 +1,129 @@
+"""What workers do. Each function may run twice, and then writes the same bytes twice."""
+
+import time
+import traceback
+from collections.abc import Callable, Sequence
+from dataclasses import dataclass
+from functools import lru_cache, partial
+from pathlib import Path
+from typing import NamedTuple
+
+import numpy as np
+
+from engine.declarations import ParameterError
+from engine.model import Tallies
+from ensemble.errors import EnsembleError
+from ensemble.execution.runner import Case, Runner, added
+from ensemble.plan.plan import Block
+from ensemble.store.cubes import Cubes, Failure
+from ensemble.store.summaries import summarise
+
+MOST_NOTICES = 20
+
+
+@dataclass(frozen=True)
+class Job:
+    runner: Runner
+    cubes: Cubes
+
+
+class Report(NamedTuple):
+    """All that the client hears of a task."""
+
+    runs: int
+    seconds: float
+    failures: list[Failure]
+    notices: list[str]
+
+
+class Share(NamedTuple):
+    """One of `parts` equal parts of the founders, for some of a block's runs."""
+
+    runs: range
+    part: int
+    parts: int
+
+
+class Partial(NamedTuple):
+    tallies: dict[tuple[int, int], Tallies | str]  # by point and replicate; text says why it failed
+    seconds: float
+
+
+class _RunFailedError(EnsembleError):
+    pass
+
+
+def run_blocks(job: Job, blocks: Sequence[Block]) -> list[Report]:
+    return [_commit(job, block, job.runner.simulate) for block in blocks]
+
+
+def simulate_share(job: Job, block: Block, share: Share) -> Partial:
+    started = time.perf_counter()
+    case_at = _cases(job, block)
+    tallies: dict[tuple[int, int], Tallies | str] = {}
+    for point, replicate in block.runs()[share.runs.start : share.runs.stop]:
+        try:
+            case = case_at(point)
+            edges = [case.founders * n // share.parts for n in (share.part, share.part + 1)]
+            if edges[0] < edges[1] or case.founders == share.part == 0:
+                tallies[point, replicate] = job.runner.simulate(case, replicate, range(*edges))
+        except Exception as error:
+            tallies[point, replicate] = _reason(error)
+    return Partial(tallies, time.perf_counter() - started)
+
+
+def join_shares(job: Job, block: Block, *partials: Partial) -> list[Report]:
+    def joined(case: Case, replicate: int) -> Tallies:
+        run = (case.point, replicate)
+        pieces = [part.tallies[run] for part in partials if run in part.tallies]
+        for piece in pieces:
+            if isinstance(piece, str):
+                raise _RunFailedError(piece)
+        return added(piece for piece in pieces if not isinstance(piece, str))
+
+    report = _commit(job, block, joined)
+    return [report._replace(seconds=report.seconds + sum(part.seconds for part in partials))]
+
+
+def summarise_strips(job: Job, strips: Sequence[Block]) -> None:
+    for strip in strips:
+        summarise(job.cubes, strip)
+
+
+def _cases(job: Job, block: Block) -> Callable[[int], Case]:
+    return lru_cache(maxsize=1)(partial(job.runner.case, block.scenario))
+
+
+def _commit(job: Job, block: Block, tallies_of: Callable[[Case, int], Tallies]) -> Report:
+    started = time.perf_counter()
+    runner, case_at = job.runner, _cases(job, block)
+    leading = (len(block.points), len(block.replicates))
+    stacked = {
+        name: np.full((*leading, *map(len, labels.values())), np.nan)
+        for name, labels in runner.wanted.items()
+    }
+    failures: list[Failure] = []
+    notices: dict[str, None] = {}
+    for point, replicate in block.runs():
+        try:
+            case = case_at(point)
+            tallies = tallies_of(case, replicate)
+            finished = runner.finish(case, tallies)
+            notices |= dict.fromkeys(runner.study.model.notices(case.setup, tallies))
+        except Exception as error:
+            failures.append(Failure(block.scenario, point, replicate, _reason(error)))
+            continue
+        for name, values in finished.items():
+            stacked[name][point - block.points.start, replicate - block.replicates.start] = values
+    said = list(notices)[:MOST_NOTICES]
+    job.cubes.commit(block, runner.arrays(stacked), failures, said)
+    return Report(block.size, time.perf_counter() - started, failures, said)
+
+
+def _reason(error: Exception) -> str:
+    if isinstance(error, EnsembleError | ParameterError):
+        return str(error)
+    frames = traceback.extract_tb(error.__traceback__)
+    frame = next((f for f in reversed(frames) if "-packages" not in f.filename), frames[-1])
+    place = f"{Path(frame.filename).name}, line {frame.lineno}"
+    return f"{type(error).__name__}: {str(error)[:500]} ({place})"

@@ -1,0 +1,49 @@
+"""Find what would make runs fail, before any is started."""
+
+from collections.abc import Iterable
+
+from ensemble.design.design import Design
+from ensemble.errors import InputError
+from ensemble.plan.layout import feeds, table_layouts
+from ensemble.study.schema import BASELINE
+from ensemble.study.study import Study
+
+MOST_POINTS_CHECKED_IN_FULL = 64
+
+
+def validate(study: Study, design: Design) -> None:
+    model = study.model
+    with study.blaming_parameters():
+        centre = study.parameters()
+        model.check(centre)
+        layouts = table_layouts(study, centre)
+        expected = feeds(model, centre, layouts)
+    for scenario in study.spec.scenario_names:
+        for point in _telling_points(design):
+            context = _context(scenario, design, point)
+            with study.blaming_parameters(context):
+                parameters = study.parameters(scenario, design.values[point].tolist())
+                model.check(parameters)
+                found = feeds(model, parameters, layouts)
+            if differing := [name for name in expected if found[name] != expected[name]]:
+                path = ("factors",) if scenario == BASELINE else ("scenarios", scenario)
+                raise InputError(
+                    f"{context}the table {differing[0]} has other labels than in the baseline.",
+                    study.places.place(*path),
+                    "All runs of a study share their years and groups. Make it a second study.",
+                )
+
+
+def _telling_points(design: Design) -> Iterable[int]:
+    """All points of a small design. Otherwise those where a factor is at its extremes."""
+    if len(design) <= MOST_POINTS_CHECKED_IN_FULL:
+        return range(len(design))
+    extremes = (*design.values.argmin(axis=0), *design.values.argmax(axis=0))
+    return sorted({0, *map(int, extremes)})
+
+
+def _context(scenario: str, design: Design, point: int) -> str:
+    parts = [f"in scenario {scenario}"] if scenario != BASELINE else []
+    parts += [f"with {design.describe(point)}"] if point else []
+    text = " ".join(parts)
+    return f"{text[0].upper()}{text[1:]}, " if text else ""

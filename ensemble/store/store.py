@@ -1,0 +1,117 @@
+"""Open a store for reading."""
+
+import json
+from dataclasses import dataclass
+from functools import cached_property
+from typing import Any
+
+import numpy as np
+
+from engine.arrays import Array
+from engine.declarations import Records
+from engine.labelled import LabelledArray
+from ensemble.catalog.sources import ModelSource
+from ensemble.design.design import Design
+from ensemble.errors import InputError, suggestion
+from ensemble.plan.layout import TableLayout
+from ensemble.plan.plan import Block, Plan
+from ensemble.store import zarr_format
+from ensemble.store.cubes import Cubes, DamagedStoreError
+from ensemble.store.location import Location, locate
+from ensemble.store.skeleton import FORMAT_VERSION
+from ensemble.study.schema import StudySpec
+from ensemble.study.study import Input, Study
+
+
+@dataclass(frozen=True)
+class Store:
+    """A store as it stood when it was opened. Reading it never runs a model's code."""
+
+    location: Location
+    attributes: dict[str, Any]
+    nodes: dict[str, zarr_format.Node]
+
+    @cached_property
+    def spec(self) -> StudySpec:
+        return StudySpec.model_validate(self.attributes["study"])
+
+    @cached_property
+    def plan(self) -> Plan:
+        return Plan.model_validate(self.attributes["plan"])
+
+    @cached_property
+    def cubes(self) -> Cubes:
+        return Cubes(self.location, self.plan)
+
+    @cached_property
+    def design(self) -> Design:
+        return Design(
+            self.nodes["design"]["attributes"]["method"],
+            tuple(self.spec.factors),
+            self._whole("design/value"),
+            tuple(self._whole("design/role").tolist()),
+            self._whole("design/family"),
+        )
+
+    @cached_property
+    def inputs(self) -> dict[str, Input]:
+        paths = (path.split("/") for path in self.nodes)
+        return {p[1]: self._input(p[1]) for p in paths if p[0] == "inputs" and len(p) == 2}
+
+    @cached_property
+    def committed(self) -> list[Block]:
+        names = self.cubes.marker_names()
+        return [block for block in self.plan.blocks() if self.cubes.marker_name(block) in names]
+
+    def table(self, name: str) -> TableLayout:
+        if name not in self.plan.tables:
+            fix = suggestion(name, self.plan.tables)
+            raise InputError(f"There is no table {name!r}.", self.location.name, fix)
+        return self.plan.tables[name]
+
+    def study(self) -> Study:
+        """The study, to regenerate runs from. Using its `model` runs a user's stored file."""
+        source = ModelSource(self.spec.model, self.attributes["model_text"])
+        return Study(self.spec, source, self.inputs)
+
+    def _input(self, key: str) -> Input:
+        path = f"inputs/{key}"
+        if (columns := self.nodes[path]["attributes"].get("columns")) is not None:
+            return Records({c: self._whole(f"{path}/column_{n}") for n, c in enumerate(columns)})
+        dims = self.nodes[f"{path}/value"]["dimension_names"]
+        labels = {dim: tuple(self._whole(f"{path}/{dim}").tolist()) for dim in dims}
+        return LabelledArray(key.partition("-")[0], labels, self._whole(f"{path}/value"))
+
+    def _whole(self, path: str) -> Array:
+        shape, data_type = self.nodes[path]["shape"], self.nodes[path]["data_type"]
+        if 0 in shape:
+            return np.empty(shape, dtype=str if data_type == "string" else data_type)
+        key = zarr_format.chunk_key(path, (), len(shape))
+        try:
+            return zarr_format.decode(self.location.read(key) or b"", shape, data_type).copy()
+        except (RuntimeError, ValueError):
+            raise DamagedStoreError(self.location.name, key) from None
+
+
+def find_store(location: Location) -> Store | None:
+    """The store at a location, or None if there is nothing there that this package wrote."""
+    try:
+        root = json.loads(location.read(zarr_format.METADATA) or b"")
+        attributes, nodes = root["attributes"], root["consolidated_metadata"]["metadata"]
+        version, _ = attributes["format_version"], attributes["plan"]
+    except (ValueError, KeyError, TypeError):
+        return None
+    if version != FORMAT_VERSION:
+        problem = f"This store has format {version}, and this release reads {FORMAT_VERSION}."
+        raise InputError(problem, location.name, "Upgrade hospital-ensemble.")
+    return Store(location, attributes, nodes)
+
+
+def open_store(store: Any) -> Store:
+    if isinstance(store, Store):
+        return store
+    location = locate(store)
+    if (found := find_store(location)) is None:
+        fix = "Give the output of `ensemble run`."
+        raise InputError("There is no result store here.", location.name, fix)
+    return found

@@ -1,0 +1,83 @@
+"""A study as written: found by name or path, and laid over the one that it extends."""
+
+import os
+from collections.abc import Mapping
+from pathlib import Path
+from typing import Any
+
+from ensemble.catalog.examples import STUDY_FILE, examples
+from ensemble.errors import InputError, suggestion
+from ensemble.files.yaml import Document, Origin, read_yaml
+
+StudyLike = str | os.PathLike[str] | Mapping[str, Any]
+
+_MERGED_BY_NAME = ("parameters", "sources", "scenarios", "factors")
+
+
+def read_document(study: StudyLike) -> Document:
+    if not isinstance(study, Mapping):
+        return _from_file(_find(os.fspath(study), Origin("", Path())), ())
+    return _extended(Document(dict(study), {(): Origin("the study", Path())}), ())
+
+
+def _find(name: str, origin: Origin) -> Path:
+    path = origin.folder / Path(name).expanduser()
+    for file in (path, path / STUDY_FILE):
+        if os.path.isfile(file):  # noqa: PTH113 (unlike Path, it takes any name calmly)
+            return file
+    if name in examples():
+        return examples()[name]
+    problem = f"{name!r} is neither a study file nor an example."
+    raise InputError(problem, origin.place, suggestion(name, examples()))
+
+
+def _from_file(file: Path, descendants: tuple[Path, ...]) -> Document:
+    if file.resolve() in descendants:
+        raise InputError("This study extends itself.", str(file), "Remove one `extends`.")
+    return _extended(read_yaml(file), (*descendants, file.resolve()))
+
+
+def _extended(document: Document, descendants: tuple[Path, ...]) -> Document:
+    parent = document.data.pop("extends", None)
+    if parent is None:
+        return document
+    name, origin = str(parent), document.origin("extends")
+    file = _find(name, origin)
+    # A study in a folder named after the example that it extends means the example.
+    if file.resolve() in descendants and name in examples():
+        file = examples()[name]
+    return overlaid(_from_file(file, descendants), document)
+
+
+def overlaid(base: Document, top: Document) -> Document:
+    """Named entries are replaced one by one, null removes one, and `changes` are added."""
+    data, origins = dict(base.data), dict(base.origins)
+    moved = dict(top.origins)
+    for key, value in top.data.items():
+        inherited = data.get(key)
+        replaced: list[tuple[str, ...]] = [(key,)]
+        if key in _MERGED_BY_NAME and isinstance(value, dict) and isinstance(inherited, dict):
+            kept = {name: entry for name, entry in (inherited | value).items() if entry is not None}
+            replaced, value = [(key, name) for name in value], kept
+        elif key == "changes" and isinstance(value, list) and isinstance(inherited, list):
+            moved = {_shifted(path, len(inherited)): origin for path, origin in moved.items()}
+            replaced, value = [], inherited + value
+        data[key] = value
+        for prefix in replaced:
+            origins = {path: at for path, at in origins.items() if path[: len(prefix)] != prefix}
+            origins[prefix] = top.origin(*prefix)
+    _drop_outdated_sources(data, top.data)
+    return Document(data, origins | moved)
+
+
+def _shifted(path: tuple[Any, ...], count: int) -> tuple[Any, ...]:
+    return (
+        ("changes", path[1] + count, *path[2:]) if path[:1] == ("changes",) and path[1:] else path
+    )
+
+
+def _drop_outdated_sources(data: dict[str, Any], top: dict[str, Any]) -> None:
+    """An inherited source does not vouch for a value that has been replaced."""
+    sources, replaced, own = data.get("sources"), top.get("parameters"), top.get("sources") or {}
+    if isinstance(sources, dict) and isinstance(replaced, dict) and isinstance(own, dict):
+        data["sources"] = {k: text for k, text in sources.items() if k not in replaced or k in own}

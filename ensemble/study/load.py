@@ -1,0 +1,95 @@
+"""Read a study, with its tables, and check it against its model's declarations."""
+
+from typing import Any
+
+from engine.declarations import REQUIRED, Parameter, Records
+from engine.labelled import LabelledArray
+from ensemble.catalog.sources import find_model
+from ensemble.errors import InputError, suggestion
+from ensemble.files.yaml import Document, KeyPath
+from ensemble.study.document import StudyLike, read_document
+from ensemble.study.overrides import Overrides
+from ensemble.study.schema import Change, StudySpec, Target
+from ensemble.study.study import Input, Study
+from ensemble.study.values import digest_of, read_value
+
+
+def load_study(study: StudyLike, overrides: Overrides | None = None) -> Study:
+    document = (overrides or Overrides()).applied_to(read_document(study))
+    spec = StudySpec.from_document(document)
+    source = find_model(spec.model, document.origin("model").folder, document.place("model"))
+    resolver = _Resolver(document, source.load().parameters)
+    for name, factor in spec.factors.items():
+        resolver.require_numeric(("factors", name), factor)
+    for name in spec.sources:
+        if name not in spec.factors and name not in spec.scenarios:
+            resolver.declaration(name, ("sources", name))
+    resolved = {
+        "model": source.name,
+        "parameters": resolver.parameters(spec.parameters),
+        "changes": resolver.changes(("changes",), spec.changes),
+        "scenarios": {
+            name: resolver.changes(("scenarios", name), changes)
+            for name, changes in spec.scenarios.items()
+        },
+    }
+    places = Document({}, document.origins)
+    return Study(spec.model_copy(update=resolved), source, resolver.inputs, places)
+
+
+class _Resolver:
+    def __init__(self, document: Document, parameters: tuple[Parameter, ...]) -> None:
+        self._document = document
+        self._declared = {parameter.name: parameter for parameter in parameters}
+        self.inputs: dict[str, Input] = {}
+
+    def declaration(self, name: str, path: KeyPath) -> Parameter:
+        if name not in self._declared:
+            problem = f"The model has no parameter {name!r}."
+            raise InputError(problem, self._document.place(*path), suggestion(name, self._declared))
+        return self._declared[name]
+
+    def parameters(self, given: dict[str, Any]) -> dict[str, Any]:
+        for name in given:
+            self.declaration(name, ("parameters", name))
+        resolved = {}
+        for name, parameter in self._declared.items():
+            value = parameter.default if given.get(name) is None else given[name]
+            if value is REQUIRED:
+                place = self._document.place("parameters")
+                fix = f"Add it under `parameters`: {parameter.help}"
+                raise InputError(f"The parameter {name} is missing.", place, fix)
+            if value is not None:
+                resolved[name] = self._value(parameter, value, ("parameters", name), name)
+        return resolved
+
+    def changes(self, path: KeyPath, changes: tuple[Change, ...]) -> tuple[Change, ...]:
+        return tuple(self._change((*path, index), change) for index, change in enumerate(changes))
+
+    def require_numeric(self, path: KeyPath, target: Target) -> None:
+        parameter = self.declaration(target.parameter, path)
+        place = self._document.place(*path)
+        if parameter.kind not in (int, float):
+            fix = "A scenario can `set` it to another value."
+            raise InputError(f"{parameter.name} is not a number.", place, fix)
+        if not parameter.dims and (target.where or target.phase_in):
+            fix = "Leave out `where` and `phase_in`."
+            raise InputError(f"{parameter.name} is one number for the whole run.", place, fix)
+
+    def _change(self, path: KeyPath, change: Change) -> Change:
+        if not change.replaces:
+            self.require_numeric(path, change)
+            return change
+        if change.where or change.phase_in:
+            problem = "With `where` or `phase_in`, `set` takes a number."
+            raise InputError(problem, self._document.place(*path))
+        parameter = self.declaration(change.parameter, path)
+        key = f"{parameter.name}-{len(self.inputs)}"
+        return change.model_copy(update={"set": self._value(parameter, change.set, path, key)})
+
+    def _value(self, parameter: Parameter, given: Any, path: KeyPath, key: str) -> Any:
+        value = read_value(parameter, given, self._document.origin(*path))
+        if not isinstance(value, LabelledArray | Records):
+            return value
+        self.inputs[key] = value
+        return {"input": key, "digest": digest_of(value)}

@@ -1,0 +1,98 @@
+"""Options that change a study without an edit to its file."""
+
+import re
+from collections.abc import Mapping, Sequence
+from dataclasses import dataclass
+from pathlib import Path
+from typing import Any
+
+from ensemble.errors import InputError
+from ensemble.files.yaml import Document, KeyPath, Origin, parse_value
+from ensemble.study.document import overlaid
+
+_ASSIGNMENT = re.compile(
+    r"\s*(?P<parameter>\w+)\s*(?:\[(?P<where>[^\]]*)\])?\s*(?P<sign>[*+]?)=(?P<value>.+)", re.DOTALL
+)
+_OPERATIONS = {"": "set", "*": "times", "+": "plus"}
+
+
+@dataclass(frozen=True)
+class Overrides:
+    replicates: int | None = None
+    seed: int | None = None
+    set: Mapping[str, Any] | Sequence[str] = ()
+    vary: Sequence[str] = ()
+    design: str | None = None
+    points: int | None = None
+
+    def applied_to(self, document: Document) -> Document:
+        for key in ("replicates", "seed"):
+            if getattr(self, key) is not None:
+                document = _with(document, (key,), getattr(self, key), f"--{key}")
+        if isinstance(self.set, Mapping):
+            for name, value in self.set.items():
+                document = _with(document, ("parameters", name), value, f"set[{name!r}]")
+        else:
+            for text in _each(self.set):
+                document = _with_setting(document, text)
+        for text in _each(self.vary):
+            document = _with_factor(document, text)
+        return self._with_design(document)
+
+    def _with_design(self, document: Document) -> Document:
+        if self.design is None and self.points is None:
+            return document
+        written = document.data.get("design")
+        design = dict(written) if isinstance(written, dict) else {"method": written}
+        if self.design not in (None, design.get("method")):
+            design = {"method": self.design}
+        if self.points is not None:
+            design["points"] = self.points
+        return _with(document, ("design",), design, "--design" if self.design else "--points")
+
+
+def _each(texts: Sequence[str]) -> Sequence[str]:
+    return [texts] if isinstance(texts, str) else texts
+
+
+def _with(document: Document, path: KeyPath, value: Any, place: str) -> Document:
+    for key in reversed(path):
+        value = [value] if isinstance(key, int) else {key: value}
+    return overlaid(document, Document(value, {path: Origin(place, Path())}))
+
+
+def _parse(text: str, place: str, example: str) -> tuple[dict[str, Any], str, str]:
+    """The target, the operation and the text of the value."""
+    form = _ASSIGNMENT.fullmatch(text)
+    pairs = (
+        [part.partition("=") for part in form["where"].split(",")] if form and form["where"] else []
+    )
+    if form is None or not all(equals for _, equals, _ in pairs):
+        raise InputError("Cannot read this.", place, f"Write it like {example}.")
+    target: dict[str, Any] = {"parameter": form["parameter"]}
+    for dim, _, label in pairs:
+        target.setdefault("where", {}).setdefault(dim.strip(), []).append(label.strip())
+    return target, _OPERATIONS[form["sign"]], form["value"].strip()
+
+
+def _with_setting(document: Document, text: str) -> Document:
+    place = f"--set {text}"
+    target, operation, written = _parse(text, place, "persons=1e6 or 'mortality[age=65+]*=0.9'")
+    value = parse_value(written, place)
+    if operation == "set" and "where" not in target:
+        return _with(document, ("parameters", target["parameter"]), value, place)
+    return _with(document, ("changes", 0), target | {operation: value}, place)
+
+
+def _with_factor(document: Document, text: str) -> Document:
+    place = f"--vary {text}"
+    target, operation, written = _parse(text, place, "'mortality*=0.9:1.1' or occupancy=0.8,0.85")
+    kind, separator = ("bounds", ":") if ":" in written else ("values", ",")
+    try:
+        numbers = [float(part) for part in written.split(separator)]
+    except ValueError:
+        numbers = []
+    if len(numbers) < 2:
+        raise InputError("Expected bounds such as 0.9:1.1, or values such as 1,2,3.", place)
+    name = text[: text.index("]") + 1].strip() if "where" in target else target["parameter"]
+    return _with(document, ("factors", name), target | {operation: {kind: numbers}}, place)

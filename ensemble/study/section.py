@@ -1,0 +1,63 @@
+"""A checked part of a YAML file, with errors that name the line."""
+
+from typing import Annotated, Any, Self
+
+from pydantic import BaseModel, BeforeValidator, ConfigDict, ValidationError, model_validator
+
+from ensemble.errors import InputError, suggestion
+from ensemble.files.yaml import Document
+
+
+def _not_a_switch(given: Any) -> Any:
+    if isinstance(given, bool):
+        raise ValueError("Expected a whole number, not true or false.")
+    return given
+
+
+WholeNumber = Annotated[int, BeforeValidator(_not_a_switch)]
+
+_EXPECTED = {
+    "dict_type": "Expected `key: value` entries",
+    "model_type": "Expected `key: value` entries",
+    "tuple_type": "Expected a list in [brackets]",
+}
+
+
+class _UnknownKeyError(ValueError):
+    def __init__(self, key: str, fix: str) -> None:
+        super().__init__(f"There is no key {key!r}. {fix}")
+        self.key = key
+
+
+class Section(BaseModel):
+    model_config = ConfigDict(frozen=True, allow_inf_nan=False, defer_build=True)
+
+    @model_validator(mode="before")
+    @classmethod
+    def _has_known_keys(cls, given: Any) -> Any:
+        if not isinstance(given, dict):
+            return given
+        for key in given:
+            if key not in cls.model_fields:
+                raise _UnknownKeyError(key, suggestion(key, cls.model_fields))
+        return {key: value for key, value in given.items() if value is not None}
+
+    @classmethod
+    def from_document(cls, document: Document) -> Self:
+        try:
+            return cls.model_validate(document.data)
+        except ValidationError as error:
+            first = error.errors()[0]
+        path, cause = first["loc"], first.get("ctx", {}).get("error")
+        if isinstance(cause, _UnknownKeyError):
+            raise InputError(str(cause), document.place(*path, cause.key))
+        name = ".".join(part for part in path if isinstance(part, str))
+        if cause is not None:
+            problem = f"{name}: {cause}" if name else str(cause)
+        elif first["type"] == "missing":
+            what = "is missing" if isinstance(path[-1], str) else "has too few values"
+            problem = f"`{name}` {what}. Add it."
+        else:
+            expected = _EXPECTED.get(first["type"], first["msg"].replace("Input should", "It must"))
+            problem = f"{name} is {str(first['input'])[:60]!r}. {expected}."
+        raise InputError(problem, document.place(*path))

@@ -1,0 +1,125 @@
+"""A resolved study: all that is needed to make any run's parameters, with no file."""
+
+import contextlib
+from collections.abc import Iterator, Mapping, Sequence
+from dataclasses import dataclass, field
+from functools import cached_property
+from typing import Any
+
+import numpy as np
+
+from engine.declarations import Parameter, ParameterError, Records
+from engine.labelled import LabelledArray
+from engine.model import Model, Parameters
+from ensemble.catalog.sources import ModelSource
+from ensemble.errors import InputError
+from ensemble.files.yaml import Document, KeyPath
+from ensemble.study.cells import refined, weights
+from ensemble.study.changes import changed
+from ensemble.study.schema import BASELINE, Change, StudySpec, Target
+
+Input = LabelledArray | Records
+
+
+@dataclass(frozen=True)
+class Study:
+    """In `spec`, each table has become {"input": its key in `inputs`, "digest": ...}."""
+
+    spec: StudySpec
+    source: ModelSource
+    inputs: Mapping[str, Input]
+    places: Document = field(default_factory=lambda: Document({}))
+
+    @property
+    def model(self) -> Model:
+        return self.source.load()
+
+    @cached_property
+    def declared(self) -> dict[str, Parameter]:
+        return {parameter.name: parameter for parameter in self.model.parameters}
+
+    @cached_property
+    def centre(self) -> tuple[float, ...]:
+        return tuple(factor.distribution.middle for factor in self.spec.factors.values())
+
+    def parameters(
+        self, scenario: str = BASELINE, point: Sequence[float] | None = None
+    ) -> Parameters:
+        """Swapped-in values come first, then the study's changes, the factors, the scenario."""
+        parameters = Parameters(self._starting[scenario])
+        amounts = self.centre if point is None else point
+        for (name, factor), amount in zip(self.spec.factors.items(), amounts, strict=True):
+            self._apply(parameters, ("factors", name), factor, float(amount))
+        for path, change in self._changes(scenario):
+            if not change.replaces:
+                self._apply(parameters, path, change, change.amount)
+        return parameters
+
+    @contextlib.contextmanager
+    def blaming_parameters(self, context: str = "") -> Iterator[None]:
+        """Report a model's `ParameterError` at the place where the parameter was given."""
+        try:
+            yield
+        except ParameterError as error:
+            place = self.places.place("parameters", error.parameter)
+            problem = f"{context}{error.parameter} {error.problem}"
+            raise InputError(problem, place, error.fix) from None
+
+    def _changes(self, scenario: str | None) -> list[tuple[KeyPath, Change]]:
+        """A scenario's changes or, for None, the study's own."""
+        if scenario is None:
+            return [(("changes", n), change) for n, change in enumerate(self.spec.changes)]
+        changes = self.spec.scenarios.get(scenario, ())
+        return [(("scenarios", scenario, n), change) for n, change in enumerate(changes)]
+
+    @cached_property
+    def _starting(self) -> dict[str, Parameters]:
+        return {scenario: self._start(scenario) for scenario in self.spec.scenario_names}
+
+    def _start(self, scenario: str) -> Parameters:
+        given = dict(self.spec.parameters)
+        for _, change in [*self._changes(None), *self._changes(scenario)]:
+            if change.replaces:
+                given[change.parameter] = change.amount
+        parameters = Parameters(
+            {name: self._value(name, given.get(name)) for name in self.declared}
+        )
+        # Every scenario is refined for every change, so that all runs have the same labels.
+        targets: list[tuple[KeyPath, Target]] = [
+            *((("factors", name), factor) for name, factor in self.spec.factors.items()),
+            *(item for owner in (None, *self.spec.scenarios) for item in self._changes(owner)),
+        ]
+        for path, target in targets:
+            if (target.where or target.phase_in) and parameters[target.parameter] is not None:
+                with self._blaming(path):
+                    table = refined(self.declared[target.parameter], parameters, target)
+                    weights(table, target)
+                    parameters[target.parameter] = table
+        for path, change in self._changes(None):
+            if not change.replaces:
+                self._apply(parameters, path, change, change.amount)
+        return parameters
+
+    def _value(self, name: str, given: Any) -> Any:
+        if isinstance(given, dict):
+            return self.inputs[given["input"]]
+        if given is not None and self.declared[name].dims:
+            return LabelledArray(name, {}, np.array(given, dtype=np.float64))
+        return tuple(given) if isinstance(given, list) else given
+
+    def _apply(self, parameters: Parameters, path: KeyPath, target: Target, amount: float) -> None:
+        name = target.parameter
+        with self._blaming(path):
+            if parameters[name] is None:
+                if target.operation != "set" or target.where or target.phase_in:
+                    problem = f"{name} is not given, so there is nothing to change."
+                    raise InputError(problem, fix="Give it under `parameters`.")
+                parameters[name] = self._value(name, amount)
+            parameters[name] = changed(self.declared[name], parameters[name], target, amount)
+
+    @contextlib.contextmanager
+    def _blaming(self, path: KeyPath) -> Iterator[None]:
+        try:
+            yield
+        except InputError as error:
+            raise InputError(error.problem, self.places.place(*path), error.fix) from None
