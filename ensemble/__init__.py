@@ -18,11 +18,22 @@ if TYPE_CHECKING:
     from engine.declarations import Table as Table
     from engine.model import Model as Model
     from ensemble.analysis.bands import bands as bands
+    from ensemble.analysis.compare import compare as compare
+    from ensemble.analysis.sensitivity import sensitivity as sensitivity
     from ensemble.analysis.status import status as status
     from ensemble.catalog.examples import init as init
     from ensemble.catalog.listing import models as models
     from ensemble.execution.check import check as check
+    from ensemble.execution.export import export as export
     from ensemble.execution.run import run as run
+    from ensemble.execution.verify import verify as verify
+    from ensemble.goals.goal import goal as goal
+    from ensemble.records.fit.episodes import fit_episodes as fit_episodes
+    from ensemble.records.fit.table import fit_table as fit_table
+    from ensemble.records.fit.totals import fit_totals as fit_totals
+    from ensemble.records.rates.rates import rates as rates
+    from ensemble.reporting.plot import plot as plot
+    from ensemble.reporting.report import report as report
     from ensemble.store.tree import open as open
 
 _HOMES = {
@@ -35,11 +46,22 @@ _HOMES = {
     "Table": "engine.declarations",
     "bands": "ensemble.analysis.bands",
     "check": "ensemble.execution.check",
+    "compare": "ensemble.analysis.compare",
+    "export": "ensemble.execution.export",
+    "fit_episodes": "ensemble.records.fit.episodes",
+    "fit_table": "ensemble.records.fit.table",
+    "fit_totals": "ensemble.records.fit.totals",
+    "goal": "ensemble.goals.goal",
     "init": "ensemble.catalog.examples",
     "models": "ensemble.catalog.listing",
     "open": "ensemble.store.tree",
+    "plot": "ensemble.reporting.plot",
+    "rates": "ensemble.records.rates.rates",
+    "report": "ensemble.reporting.report",
     "run": "ensemble.execution.run",
+    "sensitivity": "ensemble.analysis.sensitivity",
     "status": "ensemble.analysis.status",
+    "verify": "ensemble.execution.verify",
 }
 
 __all__ = ["EnsembleError", "InputError", "RunError"]

@@ -16,8 +16,12 @@ from engine.sources import source_digests
 from ensemble.catalog.contract import check_declarations
 from ensemble.errors import InputError, suggestion
 
-BUILT_IN: dict[str, str] = {
+BUILT_IN = {
+    "care-flow": "engine.care_flow.model:CareFlow",
+    "cohort-survival": "engine.cohort.model:CohortSurvival",
     "hospital-survey": "engine.survey.model:HospitalSurvey",
+    "hospital-use": "engine.hospital.model:HospitalUse",
+    "population": "engine.population.model:Population",
 }
 ENTRY_POINT_GROUP = "hospital_ensemble.models"
 

@@ -1,13 +1,19 @@
 """The command's entry point, and how errors end it."""
 
+import importlib.util
 import logging
 import os
 import sys
 
 import typer
 
-from ensemble.cli import bands, check, init, models, run, status
 from ensemble.errors import EnsembleError, InputError
+
+COMMANDS = (
+    *("init", "models", "check", "run", "status", "verify"),
+    *("bands", "compare", "sensitivity", "report", "export"),
+    *("rates", "fit", "goal"),
+)
 
 app = typer.Typer(
     help="Run thousands of population and hospital simulations, and say how sure the answer is.",
@@ -17,12 +23,13 @@ app = typer.Typer(
     pretty_exceptions_enable=False,
     context_settings={"help_option_names": ["-h", "--help"]},
 )
-app.command()(init.init)
-app.command()(models.models)
-app.command()(check.check)
-app.command()(run.run)
-app.command()(status.status)
-app.command()(bands.bands)
+for _name in COMMANDS:
+    if importlib.util.find_spec(f"ensemble.cli.{_name}"):
+        _command = getattr(importlib.import_module(f"ensemble.cli.{_name}"), _name)
+        if isinstance(_command, typer.Typer):
+            app.add_typer(_command, name=_name)
+        else:
+            app.command()(_command)
 
 
 def _print_version(asked: bool) -> None:
