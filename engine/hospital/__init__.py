@@ -1,0 +1,1 @@
+"""Admissions, stays and beds on a simulated population: HOSPEP (Horvitz, Hartwell and Batts)."""
