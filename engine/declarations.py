@@ -122,3 +122,4 @@ class Headline:
     table: str
     title: str
     where: Mapping[str, str] = field(default_factory=dict)
+    above: float | None = None  # the headline is then the chance that the figure exceeds this

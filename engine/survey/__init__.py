@@ -1,0 +1,1 @@
+"""Hospital episodes and a survey that recalls them imperfectly (NCHS, 1966)."""
