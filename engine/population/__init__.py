@@ -1,0 +1,1 @@
+"""POPSIM (Horvitz, Hartwell and Batts): an open population, lived person by person."""
