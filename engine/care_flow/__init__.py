@@ -1,0 +1,1 @@
+"""Flows between levels of care, as a Markov chain (Navarro and Parker)."""

@@ -1,0 +1,123 @@
+"""A study's parameters as plain arrays over its states, checked against each other."""
+
+from typing import NamedTuple
+
+import numpy as np
+
+from engine.arrays import Floats
+from engine.declarations import ParameterError
+from engine.labelled import LabelledArray
+from engine.model import Parameters
+
+DAYS_IN_YEAR = 365
+ROUNDING_OF_FRACTIONS = 0.005  # how far published fractions may miss a sum of 1
+_ROUNDING = 1e-9
+
+
+class Resource(NamedTuple):
+    states: list[int]
+    per_patient: Floats  # by year and each of those states
+
+
+class System(NamedTuple):
+    """Arrays of moves have one layer for each year, or a single one that holds for all."""
+
+    states: tuple[str, ...]
+    population: Floats  # by year
+    initial: Floats
+    period_days: Floats
+    transition: Floats  # by layer, from and to, with 0 on the diagonal
+    daily: Floats  # the same for one day, with staying on the diagonal
+    resources: dict[str, Resource]
+
+
+def years_of(parameters: Parameters) -> range:
+    return range(parameters.start_year, parameters.start_year + parameters.years + 1)
+
+
+def system_of(parameters: Parameters) -> System:
+    states, years = parameters.initial_fraction.labels["state"], years_of(parameters)
+    growth = np.concatenate(([1.0], 1 + parameters.growth_rate.on(year=years[:-1])))
+    period_days = _by_state(parameters.period_days, states)
+    transition = _transition(parameters.transition, states, years)
+    daily = daily_moves(transition, period_days)
+    return System(
+        states,
+        parameters.population * growth.cumprod(),
+        _initial(parameters.initial_fraction),
+        period_days,
+        transition,
+        daily,
+        _resources(parameters, states, daily),
+    )
+
+
+def daily_moves(transition: Floats, period_days: Floats) -> Floats:
+    """Equations 2 and 3."""
+    daily = transition / period_days[:, None]
+    diagonal = np.arange(len(period_days))
+    daily[..., diagonal, diagonal] = np.maximum(1 - daily.sum(-1), 0)
+    return daily
+
+
+def _positions(table: LabelledArray, dim: str, states: tuple[str, ...]) -> list[int]:
+    labels = table.labels.get(dim, ())
+    if unknown := [label for label in labels if label not in states]:
+        fix = f"The states are those of initial_fraction: {', '.join(states)}."
+        raise ParameterError(table.name, f"names the unknown state {unknown[0]!r}.", fix)
+    return [states.index(label) for label in labels]
+
+
+def _by_state(table: LabelledArray, states: tuple[str, ...]) -> Floats:
+    _positions(table, "state", states)
+    return table.on(state=states)
+
+
+def _initial(table: LabelledArray) -> Floats:
+    if abs((total := table.values.sum()) - 1) > ROUNDING_OF_FRACTIONS:
+        fix = "It must sum to 1: include the state of those who are in no care."
+        raise ParameterError(table.name, f"sums to {total:g}.", fix)
+    return np.array(table.values)
+
+
+def _transition(table: LabelledArray, states: tuple[str, ...], years: range) -> Floats:
+    layers = years if "year" in table.labels else years[:1]
+    given = table.on(year=layers, **{dim: table.labels[dim] for dim in ("from", "to")})
+    sources, destinations = (np.array(_positions(table, dim, states)) for dim in ("from", "to"))
+    moves = np.zeros((len(layers), len(states), len(states)))
+    moves[:, sources[:, None], destinations] = given * (sources[:, None] != destinations)
+    leaving = moves.sum(-1).max(0)
+    if leaving.max() > 1 + _ROUNDING:
+        problem = f"sums to {leaving.max():g} over the moves out of {states[leaving.argmax()]}."
+        raise ParameterError(table.name, problem, "They are probabilities: keep the sum within 1.")
+    return moves
+
+
+def _resources(
+    parameters: Parameters, states: tuple[str, ...], daily: Floats
+) -> dict[str, Resource]:
+    resources = {}
+    if (occupancy := parameters.occupancy) is not None:
+        share = occupancy.on(year=years_of(parameters), state=occupancy.labels["state"])
+        resources["beds"] = Resource(_positions(occupancy, "state", states), 1 / share)
+    pair = ("visits_per_entry", "visits_per_physician")
+    missing = [name for name in pair if parameters[name] is None]
+    if len(missing) == 1:
+        raise ParameterError(missing[0], "is missing.", f"Give {' and '.join(pair)}, or neither.")
+    if not missing:
+        resources["physicians"] = _physicians(parameters, states, daily)
+    return resources
+
+
+def _physicians(parameters: Parameters, states: tuple[str, ...], daily: Floats) -> Resource:
+    """Equation 5: patients over their mean stay are the entries in a day."""
+    visits = parameters.visits_per_entry
+    served = _positions(visits, "state", states)
+    staying = daily[:, served, served]
+    if staying.min() < _ROUNDING:
+        state = states[served[staying.min(0).argmin()]]
+        problem = f"empties {state} every day, so its mean stay is 0 and its entries are unknown."
+        raise ParameterError("transition", problem, "Lower the moves out of it.")
+    axes = {"year": years_of(parameters), "state": visits.labels["state"]}
+    per_entry = visits.on(**axes) / parameters.visits_per_physician.on(**axes)
+    return Resource(served, DAYS_IN_YEAR * (1 - staying) / staying * per_entry)
