@@ -28,8 +28,14 @@ Set = Annotated[
 Vary = Annotated[
     list[str] | None, Option(metavar="FACTOR", help="Add a factor, such as 'mortality*=0.9:1.1'.")
 ]
-Design = Annotated[str | None, Option(metavar="METHOD", help="How to choose points: bounds.")]
-Points = Annotated[int | None, Option(help="The size of a sampled design.")]
+Design = Annotated[
+    str | None,
+    Option(metavar="METHOD", help="bounds, grid, lhs, morris, sobol, or a CSV file of points."),
+]
+Points = Annotated[
+    int | None,
+    Option(help="Points (lhs), base points (sobol), trajectories (morris) or levels (grid)."),
+]
 
 By = Annotated[
     list[str] | None,
@@ -40,6 +46,9 @@ Where = Annotated[
     Option(metavar="DIM=LABEL", help="Count only these labels, such as age=65+. Repeat for more."),
 ]
 Level = Annotated[float, Option(help="The share that intervals and bands cover.")]
+Plot = Annotated[
+    str | None, Option(metavar="FILE", help="Also draw it, to a .png, .svg or .pdf file.")
+]
 
 
 def dimensions(by: list[str] | None) -> list[str] | None:

@@ -4,15 +4,12 @@ import dataclasses
 import itertools
 from collections.abc import Mapping, Sequence
 
-import numpy as np
-
-from ensemble.design.design import Design
-from ensemble.study.schema import Factor
+from ensemble.design.design import Design, Factors
 
 MOST_FACTORS_FOR_ALL_CORNERS = 5
 
 
-def bounds_design(factors: Mapping[str, Factor]) -> Design:
+def bounds_design(factors: Factors) -> Design:
     """Factor k is low at point 2k + 1 and high at 2k + 2. See `aimed` for many factors."""
     centre = [factor.distribution.middle for factor in factors.values()]
     limits = [factor.distribution.limits for factor in factors.values()]
@@ -22,9 +19,8 @@ def bounds_design(factors: Mapping[str, Factor]) -> Design:
         corners = list(zip(*limits, strict=True))
     elif len(factors) > 1:
         corners = list(itertools.product(*limits))
-    roles = ("centre", *["low", "high"] * len(factors), *["corner"] * len(corners))
-    values = np.array([centre, *alone, *corners], dtype=np.float64)
-    return Design("bounds", tuple(factors), values, roles, np.zeros(len(roles), dtype=np.int64))
+    roles = ["low", "high"] * len(factors) + ["corner"] * len(corners)
+    return Design.about_centre("bounds", factors, [*alone, *corners], roles)
 
 
 def needs_aiming(design: Design) -> bool:

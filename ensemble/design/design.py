@@ -1,8 +1,15 @@
 """A list of points."""
 
+from collections.abc import Mapping, Sequence
 from dataclasses import dataclass
+from typing import Self
+
+import numpy as np
 
 from engine.arrays import Floats, Ints
+from ensemble.study.schema import Factor
+
+Factors = Mapping[str, Factor]
 
 
 @dataclass(frozen=True, eq=False)
@@ -15,8 +22,37 @@ class Design:
     roles: tuple[str, ...]  # what each point is for, such as "centre", "low" or "corner"
     families: Ints
 
+    @classmethod
+    def about_centre(
+        cls,
+        method: str,
+        factors: Factors,
+        values: Floats | Sequence[Sequence[float]],
+        roles: Sequence[str],
+        families: Ints | None = None,
+    ) -> Self:
+        """Put the centre before these points. Without `families`, all share its luck."""
+        centre = [factor.distribution.middle for factor in factors.values()]
+        others = np.reshape(values, (len(roles), len(factors)))
+        luck = np.zeros(len(roles), dtype=np.int64) if families is None else families
+        return cls(
+            method,
+            tuple(factors),
+            np.vstack([centre, others], dtype=np.float64),
+            ("centre", *roles),
+            np.concatenate([[0], luck], dtype=np.int64),
+        )
+
     def __len__(self) -> int:
         return len(self.roles)
+
+    def points_of(self, *roles: str) -> Ints:
+        return np.flatnonzero(np.isin(self.roles, roles))
+
+    @property
+    def draws(self) -> Ints:
+        """The points drawn from the factors' distributions, each with luck of its own."""
+        return self.points_of("sample", "a", "b")
 
     def stream_of(self, point: int, replicate: int) -> int:
         """The replicate number that a run's random streams are keyed by."""

@@ -58,8 +58,15 @@ class Distribution(Section):
         """The value at point 0: `centre`, or else the median."""
         if self.centre is not None:
             return self.centre
-        # Rounded, so that the middle of 0.85 and 1.15 is 1 and leaves a parameter as it was.
-        return float(f"{self.quantiles(np.array([0.5]))[0]:.14g}")
+        return _tidied(self.quantiles(np.array([0.5]))[0])
+
+    def levels(self, count: int) -> Floats:
+        """Evenly spaced from limit to limit: in ratio for a lognormal, in rank for `values`."""
+        if self.values:
+            distinct = np.unique(self.values)
+            return distinct[np.linspace(0, len(distinct) - 1, count).round().astype(int)]
+        spaced = (np.geomspace if self.lognormal else np.linspace)(*self.limits, count)
+        return np.array([self.limits[0], *map(_tidied, spaced[1:-1]), self.limits[1]])
 
     def quantiles(self, shares: Floats) -> Floats:
         low, high = self.limits
@@ -78,3 +85,8 @@ class Distribution(Section):
         if self.normal:
             return (low + high) / 2 + reach * (high - low) / 2
         return math.sqrt(low * high) * np.array([(high / low) ** (step / 2) for step in reach])
+
+
+def _tidied(number: float) -> float:
+    """Rounded, so that the middle of 0.85 and 1.15 is 1 and leaves a parameter as it was."""
+    return float(f"{number:.14g}")

@@ -9,7 +9,8 @@ from ensemble.errors import InputError, suggestion
 from ensemble.files.yaml import Document, KeyPath
 from ensemble.study.document import StudyLike, read_document
 from ensemble.study.overrides import Overrides
-from ensemble.study.schema import Change, StudySpec, Target
+from ensemble.study.points import POINTS_INPUT, with_own_points
+from ensemble.study.schema import Change, DesignChoice, StudySpec, Target
 from ensemble.study.study import Input, Study
 from ensemble.study.values import digest_of, read_value
 
@@ -17,6 +18,10 @@ from ensemble.study.values import digest_of, read_value
 def load_study(study: StudyLike, overrides: Overrides | None = None) -> Study:
     document = (overrides or Overrides()).applied_to(read_document(study))
     spec = StudySpec.from_document(document)
+    points = None
+    if spec.design.file is not None:
+        document, points = with_own_points(document, spec)
+        spec = StudySpec.from_document(document)
     source = find_model(spec.model, document.origin("model").folder, document.place("model"))
     resolver = _Resolver(document, source.load().parameters)
     for name, factor in spec.factors.items():
@@ -33,6 +38,8 @@ def load_study(study: StudyLike, overrides: Overrides | None = None) -> Study:
             for name, changes in spec.scenarios.items()
         },
     }
+    if points is not None:
+        resolved["design"] = DesignChoice(file=resolver.kept(POINTS_INPUT, points))
     places = Document({}, document.origins)
     return Study(spec.model_copy(update=resolved), source, resolver.inputs, places)
 
@@ -76,6 +83,11 @@ class _Resolver:
             fix = "Leave out `where` and `phase_in`."
             raise InputError(f"{parameter.name} is one number for the whole run.", place, fix)
 
+    def kept(self, key: str, table: Input) -> dict[str, str]:
+        """Keep a table among the inputs, and give what stands for it in the study."""
+        self.inputs[key] = table
+        return {"input": key, "digest": digest_of(table)}
+
     def _change(self, path: KeyPath, change: Change) -> Change:
         if not change.replaces:
             self.require_numeric(path, change)
@@ -89,7 +101,4 @@ class _Resolver:
 
     def _value(self, parameter: Parameter, given: Any, path: KeyPath, key: str) -> Any:
         value = read_value(parameter, given, self._document.origin(*path))
-        if not isinstance(value, LabelledArray | Records):
-            return value
-        self.inputs[key] = value
-        return {"input": key, "digest": digest_of(value)}
+        return self.kept(key, value) if isinstance(value, LabelledArray | Records) else value

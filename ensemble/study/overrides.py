@@ -9,6 +9,7 @@ from typing import Any
 from ensemble.errors import InputError
 from ensemble.files.yaml import Document, KeyPath, Origin, parse_value
 from ensemble.study.document import overlaid
+from ensemble.study.schema import DesignChoice
 
 _ASSIGNMENT = re.compile(
     r"\s*(?P<parameter>\w+)\s*(?:\[(?P<where>[^\]]*)\])?\s*(?P<sign>[*+]?)=(?P<value>.+)", re.DOTALL
@@ -43,9 +44,9 @@ class Overrides:
         if self.design is None and self.points is None:
             return document
         written = document.data.get("design")
-        design = dict(written) if isinstance(written, dict) else {"method": written}
-        if self.design not in (None, design.get("method")):
-            design = {"method": self.design}
+        design = DesignChoice.spelt_out("bounds" if written is None else written)
+        if self.design is not None and self.design != design.get("method"):
+            design = DesignChoice.spelt_out(self.design)
         if self.points is not None:
             design["points"] = self.points
         return _with(document, ("design",), design, "--design" if self.design else "--points")
@@ -61,7 +62,7 @@ def _with(document: Document, path: KeyPath, value: Any, place: str) -> Document
     return overlaid(document, Document(value, {path: Origin(place, Path())}))
 
 
-def _parse(text: str, place: str, example: str) -> tuple[dict[str, Any], str, str]:
+def parse_assignment(text: str, place: str, example: str) -> tuple[dict[str, Any], str, str]:
     """The target, the operation and the text of the value."""
     form = _ASSIGNMENT.fullmatch(text)
     pairs = (
@@ -77,7 +78,9 @@ def _parse(text: str, place: str, example: str) -> tuple[dict[str, Any], str, st
 
 def _with_setting(document: Document, text: str) -> Document:
     place = f"--set {text}"
-    target, operation, written = _parse(text, place, "persons=1e6 or 'mortality[age=65+]*=0.9'")
+    target, operation, written = parse_assignment(
+        text, place, "persons=1e6 or 'mortality[age=65+]*=0.9'"
+    )
     value = parse_value(written, place)
     if operation == "set" and "where" not in target:
         return _with(document, ("parameters", target["parameter"]), value, place)
@@ -86,7 +89,9 @@ def _with_setting(document: Document, text: str) -> Document:
 
 def _with_factor(document: Document, text: str) -> Document:
     place = f"--vary {text}"
-    target, operation, written = _parse(text, place, "'mortality*=0.9:1.1' or occupancy=0.8,0.85")
+    target, operation, written = parse_assignment(
+        text, place, "'mortality*=0.9:1.1' or occupancy=0.8,0.85"
+    )
     kind, separator = ("bounds", ":") if ":" in written else ("values", ",")
     try:
         numbers = [float(part) for part in written.split(separator)]

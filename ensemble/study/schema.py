@@ -1,13 +1,16 @@
 """The keys of a study file."""
 
-from typing import Annotated, Any, ClassVar, Literal, Self
+from typing import Annotated, Any, ClassVar, Literal, Self, get_args
 
-from pydantic import BeforeValidator, Field, field_validator, model_validator
+from pydantic import BeforeValidator, Field, ValidationInfo, field_validator, model_validator
 
+from ensemble.errors import suggestion
 from ensemble.study.distributions import Distribution
 from ensemble.study.section import Section, WholeNumber
+from ensemble.study.waterfall import MOST_STEPS, Recipe, recipes_of, steps_of
 
 BASELINE = "baseline"
+Method = Literal["bounds", "grid", "lhs", "morris", "sobol", "file"]
 Operation = Literal["set", "times", "plus"]
 
 
@@ -49,6 +52,7 @@ class Change(Target):
     set: Any = None  # a number, or any whole value of the parameter, such as another table
     times: float | None = None
     plus: float | None = None
+    name: str | None = None  # its bar in a waterfall; changes of one name make one bar
 
     @property
     def amount(self) -> Any:
@@ -71,13 +75,43 @@ class Factor(Target):
 
 
 class DesignChoice(Section):
-    method: Literal["bounds"] = "bounds"
-    points: Annotated[WholeNumber, Field(ge=1)] | None = None
+    """A method's name alone, or a file's, stands for the whole section."""
+
+    method: Method = "bounds"
+    points: Annotated[WholeNumber, Field(ge=2)] | None = None
+    file: Any = None  # the user's own points: a table with a column for each factor
+    independent: bool | None = None  # draw points independently, in place of spreading them
+
+    @staticmethod
+    def spelt_out(given: Any) -> dict[str, Any]:
+        if isinstance(given, dict):
+            return dict(given)
+        is_method = isinstance(given, str) and not {".", "/"} & set(given)
+        return {"method" if is_method else "file": given}
 
     @model_validator(mode="before")
     @classmethod
     def _from_name(cls, given: Any) -> Any:
-        return {"method": given} if isinstance(given, str) else given
+        if isinstance(given, cls):
+            return given
+        given = cls.spelt_out(given)
+        method = given.get("method") or ("bounds" if given.get("file") is None else "file")
+        if method not in get_args(Method):
+            raise ValueError(f"There is no {method!r}. {suggestion(method, get_args(Method))}")
+        return given | {"method": method}
+
+    @model_validator(mode="after")
+    def _fits_its_method(self) -> Self:
+        if (self.method == "file") != (self.file is not None):
+            raise ValueError("For your own points, give only the file's name, such as points.csv.")
+        if self.points is not None and self.method in ("bounds", "file"):
+            raise ValueError(
+                f"A {self.method} design has its own number of points. "
+                "Leave out `points`, or choose grid, lhs, morris or sobol."
+            )
+        if self.independent and self.method not in ("lhs", "sobol"):
+            raise ValueError("`independent` is for lhs and sobol. Leave it out.")
+        return self
 
 
 ChangeList = Annotated[tuple[Change, ...], BeforeValidator(_listed)]
@@ -93,9 +127,31 @@ class StudySpec(Section):
     sources: dict[str, str] = Field(default_factory=dict)
     changes: ChangeList = ()
     scenarios: dict[str, ChangeList] = Field(default_factory=dict)
+    waterfall: LabelList = ()  # scenarios that are also run with each subset of their changes
     factors: dict[str, Factor] = Field(default_factory=dict)
     design: DesignChoice = DesignChoice()
     tables: dict[str, LabelList | None] = Field(default_factory=dict)
+
+    @field_validator("waterfall", mode="before")
+    @classmethod
+    def _from_switch(cls, given: Any, info: ValidationInfo) -> Any:
+        if isinstance(given, bool):
+            return tuple(info.data.get("scenarios", ())) if given else ()
+        return given
+
+    @field_validator("waterfall")
+    @classmethod
+    def _can_be_split(cls, given: tuple[str, ...], info: ValidationInfo) -> tuple[str, ...]:
+        scenarios = info.data.get("scenarios", {})
+        for name in given:
+            if name not in scenarios:
+                raise ValueError(f"There is no scenario {name!r}. {suggestion(name, scenarios)}")
+            if (count := len(steps_of(scenarios[name]))) > MOST_STEPS:
+                raise ValueError(
+                    f"The {count} changes of {name} would need {2**count:,} scenarios. "
+                    f"Give related changes one `name`, to leave at most {MOST_STEPS}."
+                )
+        return given
 
     @field_validator("tables", mode="before")
     @classmethod
@@ -111,5 +167,10 @@ class StudySpec(Section):
         return {name: changes for name, changes in given.items() if name != BASELINE}
 
     @property
+    def recipes(self) -> dict[str, Recipe]:
+        """Every scenario that is run: the baseline, the study's own, then the waterfall's."""
+        return recipes_of({BASELINE: ()} | self.scenarios, self.waterfall)
+
+    @property
     def scenario_names(self) -> tuple[str, ...]:
-        return (BASELINE, *self.scenarios)
+        return tuple(self.recipes)

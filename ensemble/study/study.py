@@ -17,6 +17,7 @@ from ensemble.files.yaml import Document, KeyPath
 from ensemble.study.cells import refined, weights
 from ensemble.study.changes import changed
 from ensemble.study.schema import BASELINE, Change, StudySpec, Target
+from ensemble.study.waterfall import Recipe
 
 Input = LabelledArray | Records
 
@@ -69,8 +70,12 @@ class Study:
         """A scenario's changes or, for None, the study's own."""
         if scenario is None:
             return [(("changes", n), change) for n, change in enumerate(self.spec.changes)]
-        changes = self.spec.scenarios.get(scenario, ())
-        return [(("scenarios", scenario, n), change) for n, change in enumerate(changes)]
+        owner, positions = self._recipes[scenario]
+        return [(("scenarios", owner, n), self.spec.scenarios[owner][n]) for n in positions]
+
+    @cached_property
+    def _recipes(self) -> dict[str, Recipe]:
+        return self.spec.recipes
 
     @cached_property
     def _starting(self) -> dict[str, Parameters]:
