@@ -1,30 +1,70 @@
 """A file of rows, such as persons, as columns."""
 
+import logging
+import re
 from pathlib import Path
 from typing import Any
 
+import numpy as np
+
+from engine.arrays import Array
 from engine.declarations import Records
 from ensemble.errors import InputError
+from ensemble.files.column import Column, Parsed
+from ensemble.files.names import MISSING, UNIT, usual
+from ensemble.files.numbers import is_number
+from ensemble.files.open import open_sheet
+
+log = logging.getLogger(__name__)
+
+_SAMPLED_ROWS = 1000
+_EXACT_IN_A_FLOAT = 2**53
 
 
 def read_records(given: Any, folder: Path, place: str) -> Records:
-    """Numeric columns come as int64 or float64, and the rest as text."""
-    import pandas as pd
-
-    frame = given
-    if isinstance(given, str | Path):
-        file = folder / given
-        try:
-            frame = pd.read_parquet(file) if file.suffix == ".parquet" else pd.read_csv(file)
-        except (OSError, ValueError) as error:
-            raise InputError(f"Cannot read {file}: {error}.", place) from None
-    if not isinstance(frame, pd.DataFrame):
-        raise InputError("Expected the name of a CSV or Parquet file.", place)
-    records = Records()
-    for name, column in frame.items():
-        if not pd.api.types.is_numeric_dtype(column):
-            records[str(name)] = column.astype("str").fillna("").to_numpy(dtype=str)
-        else:
-            whole = column.dtype.kind in "iub" and not column.hasnans
-            records[str(name)] = column.to_numpy(dtype="int64" if whole else "float64")
+    """Columns by names in snake case. Numbers come as int64 or float64, and the rest as text."""
+    sheet = open_sheet(given, folder=folder, place=place)
+    sex, records = sheet.find(*usual("sex")), Records()
+    for column in filter(lambda column: column.name, sheet.columns):
+        name = "sex" if column is sex else _snake_case(column.name)
+        if name in records:
+            raise InputError(f"Two columns are named {name}.", sheet.name, "Rename one of them.")
+        records[name] = _texts(column.sexes()) if column is sex else _values(column, name)
+    for note in sheet.notes:
+        log.info(note)
     return records
+
+
+def _snake_case(name: str) -> str:
+    spaced = re.sub(r"(?<=[a-z])(?=[A-Z])", " ", UNIT.sub("", name))
+    return "_".join(re.findall(r"[^\W_]+", spaced.lower())) or name
+
+
+def _values(column: Column, name: str) -> Array:
+    cells = column.cells
+    filled = np.flatnonzero(~cells.empty()[cells.codes])
+    texts = [column.text(row).lower() for row in filled[:: 1 + len(filled) // _SAMPLED_ROWS]]
+    texts = [text for text in texts if text not in MISSING]
+    if texts and set(texts) <= {"true", "false"}:
+        return _whole_if_possible(column.flags())
+    if name == "age" and not (ages := column.ages()).bad.any():
+        return _whole_if_possible(ages)
+    if 10 * sum(map(is_number, texts)) < 9 * len(texts):
+        return _texts(column.categories())
+    return _whole_if_possible(column.numbers())
+
+
+def _whole_if_possible(parsed: Parsed) -> Array:
+    numbers, column = parsed.strict(blank_ok=True), parsed.column
+    if not (numbers == np.floor(numbers)).all():
+        return numbers
+    if np.abs(numbers).max() < _EXACT_IN_A_FLOAT:
+        return numbers.astype(np.int64)
+    try:  # identities of 64 bits
+        return np.array([int(column.text(row)) for row in range(len(numbers))], dtype=np.int64)
+    except (ValueError, OverflowError):
+        return numbers
+
+
+def _texts(parsed: Parsed) -> Array:
+    return np.array([*parsed.labels, ""])[parsed.strict(blank_ok=True)]

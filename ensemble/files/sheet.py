@@ -1,47 +1,67 @@
-"""A table of text cells, from a file, a DataFrame or rows written in a study."""
+"""A table of named columns, from whatever kind of file it came."""
 
-import csv
+from collections.abc import Iterable
 from dataclasses import dataclass
-from pathlib import Path
-from typing import Any
 
-from ensemble.errors import InputError
+from engine.arrays import Array
+from ensemble.errors import InputError, suggestion
+from ensemble.files.cells import Cells
+from ensemble.files.column import Column
+from ensemble.files.names import clean, fold
+from ensemble.files.source import Source
 
 
-@dataclass(frozen=True)
+@dataclass(frozen=True, eq=False)
 class Sheet:
-    name: str
-    header: list[str]
-    rows: list[list[str]]
-    lines: list[int]
+    source: Source
+    columns: list[Column]
+    lines: Array  # each row's line in the file
+
+    @staticmethod
+    def of(source: Source, columns: Iterable[tuple[str, Cells]], lines: Array) -> "Sheet":
+        return Sheet(source, [Column(name, cells, lines, source) for name, cells in columns], lines)
+
+    def __len__(self) -> int:
+        return len(self.lines)
+
+    @property
+    def name(self) -> str:
+        return self.source.name
+
+    @property
+    def notes(self) -> list[str]:
+        return self.source.notes
+
+    @property
+    def header(self) -> list[str]:
+        return [column.name for column in self.columns]
 
     def place(self, row: int) -> str:
-        return f"{self.name}, line {self.lines[row]}"
+        return self.source.place(self.lines[row])
 
+    def row(self, row: int) -> list[str]:
+        return [column.text(row) for column in self.columns]
 
-def read_sheet(given: Any, folder: Path, place: str) -> Sheet:
-    if isinstance(given, str | Path):
-        return _from_file(folder / given, place)
-    rows = given.to_dict("records") if hasattr(given, "to_dict") else given
-    if not isinstance(rows, list) or not rows or not all(isinstance(row, dict) for row in rows):
-        raise InputError("Expected a number, a file name or a list of rows.", place)
-    header = list(rows[0])
-    cells = [[str(row.get(column, "")) for column in header] for row in rows]
-    return Sheet(place, [str(name) for name in header], cells, list(range(1, len(rows) + 1)))
+    def take(self, rows: Array) -> "Sheet":
+        taken = ((column.name, column.cells.take(rows)) for column in self.columns)
+        return Sheet.of(self.source, taken, self.lines[rows])
 
+    def find(self, *names: str) -> Column | None:
+        """The column with the first of these names that any has, however it is spelt."""
+        for name in names:
+            alike = [column for column in self.columns if fold(column.name) == fold(name)]
+            exact = [c for c in alike if c.name.casefold() == clean(name).casefold()]
+            if len(found := exact or alike) > 1:
+                problem = f"Two columns could be {name}: {found[0].name!r} and {found[1].name!r}."
+                raise InputError(problem, self.name, "Rename one of them.")
+            if found:
+                return found[0]
+        return None
 
-def _from_file(file: Path, place: str) -> Sheet:
-    try:
-        text = file.read_text(encoding="utf-8-sig")
-    except OSError as error:
-        fix = "Paths are relative to the study file."
-        raise InputError(f"Cannot read {file}: {error.strerror}.", place, fix) from None
-    numbered = [
-        (line, [cell.strip() for cell in row])
-        for line, row in enumerate(csv.reader(text.splitlines()), start=1)
-        if any(row) and not row[0].startswith("#")
-    ]
-    if len(numbered) < 2:
-        raise InputError("Expected a header and at least one row.", str(file))
-    lines, rows = zip(*numbered, strict=True)
-    return Sheet(str(file), rows[0], list(rows[1:]), list(lines[1:]))
+    def need(self, *names: str, option: str = "") -> Column:
+        if column := self.find(*names):
+            return column
+        fix = suggestion(names[0], filter(None, self.header))
+        if option:
+            fix += f" Name it with {option}."
+        raise InputError(f"There is no column {names[0]!r}.", self.name, fix)

@@ -1,95 +1,140 @@
 """A parameter's table: label columns and one value column."""
 
-import itertools
+import logging
+import math
 import re
+from collections.abc import Mapping
+from dataclasses import replace
 from pathlib import Path
 from typing import Any
 
 import numpy as np
 
-from engine.arrays import Floats
+from engine.arrays import Floats, Ints
 from engine.declarations import Dimension, Parameter
 from engine.labelled import LabelledArray
-from engine.spans import Span, parse_span, span_of
 from ensemble.errors import InputError, suggestion
+from ensemble.files import limits
+from ensemble.files.bands import refuse_gaps
+from ensemble.files.column import Column, Parsed
+from ensemble.files.names import fold, quoted
+from ensemble.files.numbers import scaled
+from ensemble.files.open import open_sheet
 from ensemble.files.ranges import first_out_of_range, range_in_words
-from ensemble.files.sheet import Sheet, read_sheet
+from ensemble.files.roles import Roles, fixed_label, roles_of
+
+log = logging.getLogger(__name__)
+
+_PER = re.compile(
+    r"(?:per|/)[ _-]?(10+(?:[ ,._']?000)*k?|1(?:[ ,._']000)+|1k|thousand|mille)", re.I
+)
+_REMARKS = {"", "note", "notes", "source", "sources", "comment", "comments", "unit", "units"}
 
 
 def read_table(given: Any, parameter: Parameter, folder: Path, place: str) -> LabelledArray:
-    sheet = read_sheet(given, folder, place)
-    for row, cells in enumerate(sheet.rows):
-        if len(cells) != len(sheet.header):
-            problem = f"Expected {len(sheet.header)} cells, found {len(cells)}."
-            raise InputError(problem, sheet.place(row))
-    dims = [dim for dim in parameter.dims if dim.name in sheet.header]
-    numbers = _numbers(sheet, _value_column(sheet, parameter), parameter)
-    columns = {d.name: [row[sheet.header.index(d.name)] for row in sheet.rows] for d in dims}
-    labels = {dim.name: _labels(sheet, dim, columns[dim.name]) for dim in dims}
-    table = LabelledArray(parameter.name, labels, np.full([*map(len, labels.values())], np.nan))
-    for row, number in enumerate(numbers):
-        cell = tuple(labels[dim].index(columns[dim][row]) for dim in labels)
-        if not np.isnan(table.values[cell]):
-            raise InputError("This row repeats an earlier one.", sheet.place(row), "Keep one.")
-        table.values[cell] = number
-    missing = np.isnan(table.values)
-    if missing.any():
-        if parameter.fill is None:
-            problem = f"There is no row for {table.place_of(int(np.argmax(missing)))}."
-            raise InputError(problem, sheet.name, "Add it.")
-        table.values[missing] = parameter.fill
+    """Beside `file`, a mapping may hold the options for reading, `value`, `across` and `per`."""
+    value = across = per = None
+    if isinstance(given, Mapping) and "file" in given:
+        given = dict(given)
+        value, across, per = (given.pop(key, None) for key in ("value", "across", "per"))
+    if per is not None and not (type(per) in (int, float) and 0 < per < math.inf):
+        raise InputError(f"per cannot be {per!r}.", place, "Give a number such as 1000.")
+    sheet = open_sheet(given, folder=folder, place=place)
+    roles = roles_of(sheet, parameter, None if value is None else str(value), across)
+    labels = {dim.name: _labels(column, dim) for dim, column in roles.labels.items()}
+    table = _arranged(roles, labels, _values(roles.value, parameter, per), parameter)
+    if unused := [column.name for column in roles.unused if fold(column.name) not in _REMARKS]:
+        sheet.source.note(f"Read {roles.value.name}, and left out {', '.join(unused)}.")
+    for note in sheet.notes:
+        log.info(note)
     return table
 
 
-def _value_column(sheet: Sheet, parameter: Parameter) -> int:
-    names = [dim.name for dim in parameter.dims]
-    if absent := [dim for dim in parameter.needs if dim not in sheet.header]:
-        raise InputError(f"{parameter.name} needs a column {absent[0]!r}.", sheet.name, "Add it.")
-    others = [name for name in sheet.header if name not in names]
-    if len(others) != 1:
-        problem = f"Expected label columns from {', '.join(names)} and one column of values."
-        raise InputError(problem, sheet.name, suggestion(others[0], names) if others else "")
-    return sheet.header.index(others[0])
+def _labels(column: Column, dim: Dimension) -> Parsed:
+    column = replace(column, name=column.name or dim.name)
+    if dim.banded:
+        bands = column.bands()
+        bands.strict()
+        refuse_gaps(bands)
+        return bands
+    found = column.categories(missing=frozenset({""}))
+    codes = found.strict()
+    if not dim.labels:
+        return found
+    meant = [fixed_label(text, dim) for text in found.labels]
+    if None in meant:
+        code = meant.index(None)
+        text, place = found.labels[code], column.place(int((codes == code).argmax()))
+        raise InputError(f"{quoted(text)} is no {dim.name}.", place, suggestion(text, dim.labels))
+    labels = tuple(label for label in dim.labels if label in meant)
+    return replace(found, values=np.array([*map(labels.index, meant)])[codes], labels=labels)
 
 
-def _numbers(sheet: Sheet, column: int, parameter: Parameter) -> Floats:
-    numbers = np.empty(len(sheet.rows))
-    for row, cells in enumerate(sheet.rows):
-        try:
-            numbers[row] = float(cells[column])
-        except ValueError:
-            problem = f"Expected a number, found {cells[column]!r}."
-            raise InputError(problem, sheet.place(row)) from None
-    if parameter.per_person_below is not None:
-        if per := re.search(r"per[ _]?(10+)", sheet.header[column]):
-            numbers /= int(per[1])
-        elif numbers.max() > parameter.per_person_below:
-            problem = f"{numbers.max():g} looks like a rate per 1,000, not per person."
-            fix = "If it is, name the column rate_per_1000."
-            raise InputError(problem, sheet.place(int(numbers.argmax())), fix)
+def _values(column: Column, parameter: Parameter, per: float | None) -> Floats:
+    parsed = column.numbers()
+    numbers = parsed.strict(blank_ok=parameter.fill is not None)
+    per = per or _stated_per(column, parameter)
+    if per:
+        numbers = np.array([scaled(number, _per(parameter.unit) or 1, per) for number in numbers])
+    numbers[parsed.blank] = parameter.fill
+    if not per and numbers.max() > (parameter.per_person_below or math.inf):
+        problem = f"{numbers.max():g} looks like a rate per 1,000, not per person."
+        fix = "If it is, name the column rate_per_1000, or write {file: ..., per: 1000}."
+        raise InputError(problem, column.place(int(numbers.argmax())), fix)
     if (bad := first_out_of_range(parameter, numbers)) is not None:
         fix = f"It must be {range_in_words(parameter) or 'finite'}."
-        raise InputError(f"{parameter.name} is {numbers[bad]:g}.", sheet.place(bad), fix)
+        raise InputError(f"{parameter.name} is {numbers[bad]:g}.", column.place(bad), fix)
     return numbers
 
 
-def _labels(sheet: Sheet, dim: Dimension, column: list[str]) -> tuple[str, ...]:
-    found = tuple(dict.fromkeys(column))
-    for label in found:
-        place = sheet.place(column.index(label))
-        if dim.labels and label not in dim.labels:
-            raise InputError(f"{label!r} is no {dim.name}.", place, suggestion(label, dim.labels))
-        if dim.banded and parse_span(label) is None:
-            raise InputError(f"{label!r} is no {dim.name} band.", place, "Write 0, 1-4 or 100+.")
-    if not dim.banded:
-        return tuple(label for label in dim.labels if label in found) or found
-    ordered = sorted(found, key=span_of)
-    for before, after in itertools.pairwise(ordered):
-        stop, start = span_of(before).stop, span_of(after).start
-        place = sheet.place(column.index(after))
-        if stop > start:
-            raise InputError(f"{dim.name} {before} overlaps {after}.", place, "Keep one.")
-        if stop < start:
-            problem = f"There is a gap at {dim.name} {Span(stop, start).label}."
-            raise InputError(problem, place, "Add rows for it.")
-    return tuple(ordered)
+def _stated_per(column: Column, parameter: Parameter) -> float | None:
+    """What the header says that a rate or a share is out of, or that a count is in."""
+    name = column.name.lower()
+    if parameter.per_person_below is None and parameter.high != 1 and not _per(parameter.unit):
+        in_thousands = re.search(r"(?<![a-z])thousands|[('\u2019]000s?\b", name)
+        return 1 / 1000 if in_thousands else None
+    if re.search(r"%|percent|per cent|(?<![a-z])pct", name):
+        return None if column.cells.matching(".*%").any() else 100
+    return _per(name)
+
+
+def _per(text: str) -> int | None:
+    if found := _PER.search(text):
+        words = re.sub("thousand|mille", "1k", found[1].lower())
+        return int(re.sub(r"\D", "", words.replace("k", "000")))
+    return 1000 if "‰" in text else None
+
+
+def _arranged(
+    roles: Roles, labels: dict[str, Parsed], numbers: Floats, parameter: Parameter
+) -> LabelledArray:
+    name = roles.value.source.name
+    shape = [len(parsed.labels) for parsed in labels.values()]
+    limits.refuse_above(limits.TABLE_CELLS, math.prod(shape), "combinations of labels", name)
+    values = np.full(shape, np.nan if parameter.fill is None else float(parameter.fill))
+    table = LabelledArray(parameter.name, {dim: p.labels for dim, p in labels.items()}, values)
+    cells = np.zeros(len(numbers), dtype=np.int64)
+    for parsed in labels.values():
+        cells = cells * len(parsed.labels) + parsed.values
+    _refuse_repeats(cells, table, roles, parameter)
+    values.flat[cells] = numbers
+    if missing := np.count_nonzero(np.isnan(values)):
+        more = f", nor for {missing - 1:,} more" if missing > 1 else ""
+        problem = f"There is no row for {table.place_of(int(np.isnan(values).argmax()))}{more}."
+        raise InputError(problem, name, "Add the missing rows.")
+    return table
+
+
+def _refuse_repeats(cells: Ints, table: LabelledArray, roles: Roles, parameter: Parameter) -> None:
+    _, firsts, which = np.unique(cells, return_index=True, return_inverse=True)
+    if len(firsts) == len(cells):
+        return
+    row = int((firsts[which] != np.arange(len(cells))).argmax())
+    first, column = int(firsts[which[row]]), roles.value
+    cell = table.place_of(int(cells[row])) or "the value"
+    problem = f"This row repeats {cell} from {column.source.row_word} {column.lines[first]}."
+    if differing := [other for other in roles.unused if other.text(row) != other.text(first)]:
+        problem += f" They differ in {differing[0].name!r}, by which {parameter.name} cannot vary."
+        fix = suggestion(differing[0].name, [dim.name for dim in parameter.dims])
+        raise InputError(problem, column.place(row), fix)
+    raise InputError(problem, column.place(row), "Keep one.")

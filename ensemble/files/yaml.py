@@ -10,12 +10,10 @@ from ruamel.yaml.error import YAMLError
 from ruamel.yaml.nodes import MappingNode, Node, ScalarNode, SequenceNode
 
 from ensemble.errors import InputError
+from ensemble.files.limits import DEPTH, STUDY_BYTES, STUDY_ENTRIES
 
 KeyPath = tuple[str | int, ...]
 
-MOST_BYTES = 2_000_000
-MOST_ENTRIES = 200_000
-MOST_DEPTH = 30
 _CORE_TAGS = {f"tag:yaml.org,2002:{kind}" for kind in ("null", "bool", "int", "float")}
 
 
@@ -55,10 +53,10 @@ def parse_value(text: str, place: str) -> Any:
 def _text_of(file: Path) -> str:
     try:
         with file.open("rb") as stream:
-            raw = stream.read(MOST_BYTES + 1)
+            raw = stream.read(STUDY_BYTES + 1)
     except OSError as error:
         raise InputError(f"Cannot read it: {error.strerror}.", str(file)) from None
-    if len(raw) > MOST_BYTES:
+    if len(raw) > STUDY_BYTES:
         raise InputError("It is over 2 MB.", str(file), "Put large tables in files of their own.")
     wide = raw.startswith((codecs.BOM_UTF16_LE, codecs.BOM_UTF16_BE))
     try:
@@ -71,7 +69,7 @@ class _Reader:
     def __init__(self, name: str, folder: Path) -> None:
         self._name, self._folder = name, folder
         self._yaml = YAML(typ="safe", pure=True)
-        self._yaml.max_depth = MOST_DEPTH
+        self._yaml.max_depth = DEPTH
         self._entries = 0
         self.origins: dict[KeyPath, Origin] = {}
 
@@ -91,8 +89,8 @@ class _Reader:
 
     def _plain(self, node: Node, path: KeyPath) -> Any:
         self._entries += 1
-        if self._entries > MOST_ENTRIES or len(path) > MOST_DEPTH:
-            problem = f"There are over {MOST_ENTRIES:,} entries or {MOST_DEPTH} levels."
+        if self._entries > STUDY_ENTRIES or len(path) > DEPTH:
+            problem = f"There are over {STUDY_ENTRIES:,} entries or {DEPTH} levels."
             raise InputError(problem, self._place(node), "Put large tables in files of their own.")
         if isinstance(node, MappingNode):
             return self._mapping(node, path)

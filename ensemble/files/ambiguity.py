@@ -1,0 +1,98 @@
+"""Settle how a column writes its numbers and dates: by an option, by evidence, or not at all.
+
+The evidence is a cell that can be read in only one way, in the column or else beside it.
+"""
+
+import re
+from typing import TYPE_CHECKING
+
+import numpy as np
+
+from engine.arrays import Array
+from ensemble.errors import InputError
+from ensemble.files.cells import Cells
+from ensemble.files.dates import YEAR_FIRST, YEAR_LAST, parse_day
+from ensemble.files.names import quoted
+from ensemble.files.numbers import doubtful, proving
+from ensemble.files.reading import option
+
+if TYPE_CHECKING:
+    from ensemble.files.column import Column
+
+_ORDERS = ("dmy", "mdy")
+_ENOUGH_TO_SUSPECT = 5
+
+
+def refusal(column: "Column", texts: Array, problem: str, fix: str) -> InputError:
+    """An error at the first row that holds one of the marked texts."""
+    row = column.cells.first_row(texts)
+    cell = f"{column.name or 'A cell'} is {quoted(column.text(row))}"
+    return InputError(f"{cell}, {problem}.", column.place(row), fix)
+
+
+def decimal_mark(column: "Column") -> str:
+    if column.cells.typed:
+        return "."
+    if given := column.source.options.get("decimal"):
+        return given
+    cells, used = column.cells, column.cells.used()
+    fix = f"If decimals follow a point, give {option('decimal', 'point')}; or else --decimal comma."
+    proofs = {mark: used & cells.matching(proving(mark)) for mark in ".,"}
+    proved = [mark for mark, texts in proofs.items() if texts.any()]
+    if len(proved) == 2:
+        rarer = min(proofs.values(), key=np.count_nonzero)
+        raise refusal(column, rarer, "but other rows use the other decimal mark", fix)
+    if proved:
+        return proved[0]
+    doubts = used & cells.matching(doubtful(".," if column.source.points_may_group else ","))
+    if not doubts.any():
+        return "."
+    beside = Cells.of(column.source.sample)
+    proved = [mark for mark in ".," if beside.matching(proving(mark)).any()]
+    if len(proved) != 1:
+        raise refusal(column, doubts, "which is ambiguous: thousands or decimals", fix)
+    return proved[0]
+
+
+def date_order(column: "Column", days: Cells) -> str:
+    """`days` has the day of each of the column's texts."""
+    if given := column.source.options.get("date_order"):
+        return given
+    days_used = days.take(column.cells.used()).used()
+    unsure = list(days.marked(days_used & days.matching(YEAR_LAST)).values())
+    fix = f"If the day comes first, give {option('date_order', 'dmy')}; or else --date-order mdy."
+
+    def refuse(texts: list[str], problem: str, fix: str = fix) -> InputError:
+        marked = np.isin(np.array(days.texts), texts)
+        return refusal(column, marked[days.codes], problem, fix)
+
+    proofs = _proofs(unsure)
+    if len(proofs) == 2:
+        raise refuse(min(proofs.values(), key=len), "but other rows swap the day and the month")
+    doubts = [text for text in unsure if len({parse_day(text, o) for o in _ORDERS} - {None}) == 2]
+    if not doubts and (turned := _turned_by_excel(days, days_used, unsure)):
+        fix = f"Export the dates again. If they are right, give {option('date_order', *proofs)}."
+        raise refuse(turned, "and a spreadsheet seems to have swapped its day and month", fix)
+    if doubts and not proofs:
+        beside = (re.match(YEAR_LAST + r"\b", text) for text in column.source.sample)
+        proofs = _proofs([found[0] for found in beside if found])
+        if len(proofs) != 1:
+            raise refuse(doubts, "which is ambiguous: the day and the month could be swapped")
+    return next(iter(proofs), "dmy")
+
+
+def _proofs(texts: list[str]) -> dict[str, list[str]]:
+    """For each order, the dates that exist in that order alone."""
+    proofs: dict[str, list[str]] = {}
+    for text in texts:
+        possible = [order for order in _ORDERS if parse_day(text, order)]
+        if len(possible) == 1:
+            proofs.setdefault(possible[0], []).append(text)
+    return proofs
+
+
+def _turned_by_excel(days: Cells, used: Array, unsure: list[str]) -> list[str]:
+    """In the wrong locale, days up to 12 become swapped dates, while the others stay as text."""
+    dates = list(days.marked(used & days.matching(YEAR_FIRST)).values())
+    enough = min(len(dates), len(unsure)) >= _ENOUGH_TO_SUSPECT and _proofs(unsure)
+    return dates if enough and all(int(date[-2:]) <= 12 for date in dates) else []
