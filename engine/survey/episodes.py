@@ -19,8 +19,10 @@ DELIVERY = process_id("survey.delivery")
 
 
 class Episodes(NamedTuple):
-    """Room for one person's stays."""
+    """One person's after another's, each in order of time."""
 
+    person: Ints
+    order: Ints
     admitted: Ints
     discharged: Ints
     type: Ints
@@ -60,11 +62,12 @@ def draw_episodes(
     first_luck: float,
     birth_days: Ints,
     episodes: Episodes,
+    count: int,
 ) -> int:
-    """Fill `episodes` in order of time, and return their number."""
+    """Add to the `count` episodes that there are, and return their new number."""
     day, end = max(person.born, 0) + 1, min(vital.last_day, person.dies) + 1
     threshold = exponential(first_luck)
-    count = admissions = birth = 0
+    admissions = birth = 0
     while day < end:
         while birth_days[birth] < day:  # a birth during another stay makes no episode
             birth += 1

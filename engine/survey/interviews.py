@@ -1,21 +1,18 @@
-"""What each interview finds of one person's episodes."""
+"""What the interviews find of a block's histories."""
 
 from enum import IntEnum
 from typing import NamedTuple
 
-import numpy as np
-
 from engine.arrays import Ints
-from engine.jit import inline
-from engine.samplers import normal
-from engine.streams import Word, process_id, uniforms
+from engine.jit import inline, kernel
+from engine.streams import Word
 from engine.survey.calendar import PERIOD_DAYS
 from engine.survey.episodes import Episodes
-from engine.survey.lives import Person, band_on
+from engine.survey.histories import People
+from engine.survey.lives import band_at
+from engine.survey.parameters import MOST_INTERVIEWS
 from engine.survey.rates import Kind, Survey, Vital
-
-RESPONSE = process_id("survey.response")
-MOST_INTERVIEWS = 128
+from engine.survey.responses import Asked, Luck, as_reported, draw_luck, period_of
 
 
 class Source(IntEnum):
@@ -31,132 +28,142 @@ class Tallies(NamedTuple):
 
     discharges: Ints  # (source, group, type, stay class, period)
     hospital_days: Ints  # (source, group, type, period)
-    days_in_period: Ints  # (source, group, type, period)
+    # Days spent in a period, less the `hospital_days` of its discharges.
+    days_moved: Ints  # (source, group, type, period)
     not_recalled: Ints  # (group, type, period)
     incomplete: Ints  # (group, type)
-    by_episodes: Ints  # (all or nondelivery, source, group, episodes), but for 0 episodes
+    at_least: Ints  # people with that many (all or nondelivery, source, group, episodes)
     by_interview: Ints  # (source, interview)
     persons: Ints  # (source, group), but for the reported, who are the perfect
     part_year: Ints  # of those, the ones born or dead within the window
 
 
+class Scratch(NamedTuple):
+    groups: Ints  # each person's, on the day
+    asked: Asked
+    luck: Luck
+
+
 class Stay(NamedTuple):
+    person: int
+    group: int
     type: int
     stay_class: int  # always of the actual length
     days: int
     days_ago: int  # of the discharge
 
 
-@inline
-def _period(days_ago: int) -> int:
-    return np.int64(np.uint64(days_ago - 1) // np.uint64(PERIOD_DAYS))  # type: ignore[return-value]
+class Counted(NamedTuple):
+    """The last person tallied, and their episodes so far."""
+
+    person: int
+    episodes: int
+    nondelivery: int
 
 
 @inline
-def _tally(tallies: Tallies, source: int, group: int, stay: Stay) -> None:
-    period = _period(stay.days_ago)
-    tallies.discharges[source, group, stay.type, stay.stay_class, period] += 1
-    tallies.hospital_days[source, group, stay.type, period] += stay.days
-    oldest = tallies.days_in_period.shape[-1] - 1
-    left, room = stay.days, PERIOD_DAYS * (period + 1) - stay.days_ago
-    while left > room and period < oldest:
-        tallies.days_in_period[source, group, stay.type, period] += room
-        left, room, period = left - room, PERIOD_DAYS, period + 1
-    tallies.days_in_period[source, group, stay.type, period] += left
-
-
-@inline
-def _as_reported(
-    survey: Survey, stay: Stay, shift_luck: float, date_luck: float, stay_luck: float
-) -> Stay:
-    """The paper's steps 6 to 10."""
-    # One uniform decides both shifts: its place within the first outcome is uniform again.
-    later = shift_luck < survey.date_shift_chance
-    within = shift_luck if later else 1 - shift_luck
-    width = survey.date_shift_chance if later else 1 - survey.date_shift_chance
-    longer = within < width * survey.stay_shift_chance
-    date_spread = survey.date_error_days * (_period(stay.days_ago + stay.days) + 1)
-    date_error = later * survey.date_shift_days + int(np.rint(date_spread * normal(date_luck)))
-    stay_error = int(np.rint(survey.stay_error_days * normal(stay_luck)))
-    days = max(1, stay.days + longer * survey.stay_shift_days + stay_error)
-    days_ago = max(1, stay.days_ago + stay.days - date_error - days)
-    return Stay(stay.type, stay.stay_class, days, days_ago)
-
-
-@inline
-def _tally_person(
-    tallies: Tallies, source: int, group: int, interview: int, episodes: int, deliveries: int
+def _count_people(
+    vital: Vital, survey: Survey, today: int, people: People, groups: Ints, tallies: Tallies
 ) -> None:
-    most = tallies.by_episodes.shape[-1] - 1
-    tallies.by_episodes[0, source, group, min(episodes, most)] += 1
-    tallies.by_episodes[1, source, group, min(episodes - deliveries, most)] += 1
-    tallies.by_interview[source, interview] += episodes
+    """People are tabulated by their age at the interview, or at death."""
+    window_opens = today - survey.recall_days
+    for row in range(len(people.dies)):
+        born, dies = people.born[row], people.dies[row]
+        band = band_at(vital, people.first_band[row], min(today, dies) - born)
+        groups[row] = group = people.sex[row] * len(vital.band_end_days) + band
+        source = Source.PERFECT.value + (dies < today)
+        present = (born < today) & (dies >= window_opens)
+        tallies.persons[source, group] += present
+        tallies.part_year[source, group] += present & ((dies < today) | (born >= window_opens))
 
 
 @inline
-def _interview(
+def _find_asked(
+    survey: Survey, today: int, people: People, episodes: Episodes, asked: Asked
+) -> int:
+    count = 0
+    for episode in range(len(episodes.person)):
+        person, discharged = episodes.person[episode], episodes.discharged[episode]
+        asked.episode[count], asked.identity[count] = episode, people.identity[person]
+        asked.occurrence[count] = MOST_INTERVIEWS * episodes.order[episode] + _number(survey, today)
+        count += (
+            (episodes.admitted[episode] < today)
+            & (today - discharged <= survey.look_back_days)
+            & (people.dies[person] >= today - survey.recall_days)
+        )
+    return count
+
+
+@inline
+def _number(survey: Survey, today: int) -> int:
+    return (today - survey.first_day) // PERIOD_DAYS
+
+
+@inline
+def _tally(tallies: Tallies, source: int, interview: int, stay: Stay, before: Counted) -> Counted:
+    period = period_of(stay.days_ago)
+    tallies.discharges[source, stay.group, stay.type, stay.stay_class, period] += 1
+    tallies.hospital_days[source, stay.group, stay.type, period] += stay.days
+    tallies.by_interview[source, interview] += 1
+    earlier_days = stay.days + stay.days_ago - PERIOD_DAYS * (period + 1)
+    while earlier_days > 0 and period + 1 < tallies.days_moved.shape[-1]:
+        tallies.days_moved[source, stay.group, stay.type, period] -= earlier_days
+        tallies.days_moved[source, stay.group, stay.type, period + 1] += earlier_days
+        earlier_days, period = earlier_days - PERIOD_DAYS, period + 1
+    same, ordinary = stay.person == before.person, stay.type == Kind.ORDINARY
+    now = Counted(stay.person, same * before.episodes + 1, same * before.nondelivery + ordinary)
+    beyond = tallies.at_least.shape[-1] - 1
+    tallies.at_least[0, source, stay.group, min(now.episodes, beyond)] += 1
+    tallies.at_least[1, source, stay.group, min(now.nondelivery, beyond)] += ordinary
+    return now
+
+
+@inline
+def _tally_asked(
     survey: Survey,
-    key: Word,
-    person: Person,
+    today: int,
+    people: People,
     episodes: Episodes,
     count: int,
-    interview: int,
-    source: int,
-    group: int,
+    scratch: Scratch,
     tallies: Tallies,
 ) -> None:
-    today = survey.first_day + PERIOD_DAYS * interview
-    actual = actual_deliveries = reported = reported_deliveries = 0
-    for episode in range(count):
-        admitted, discharged = episodes.admitted[episode], episodes.discharged[episode]
-        type, days = episodes.type[episode], discharged - admitted
-        stay = Stay(type, survey.stay_class[days], days, today - discharged)
-        if stay.days_ago < 1:
-            tallies.incomplete[group, type] += admitted < today and source == Source.PERFECT
+    actual = reported = Counted(-1, 0, 0)
+    interview = _number(survey, today)
+    for row in range(count):
+        episode = scratch.asked.episode[row]
+        person, type = episodes.person[episode], episodes.type[episode]
+        days = episodes.discharged[episode] - episodes.admitted[episode]
+        days_ago, dead = today - episodes.discharged[episode], people.dies[person] < today
+        stay = Stay(person, scratch.groups[person], type, survey.stay_class[days], days, days_ago)
+        if days_ago < 1:
+            tallies.incomplete[stay.group, type] += not dead
             continue
-        in_window = stay.days_ago <= survey.recall_days
-        if in_window:
-            _tally(tallies, source, group, stay)
-            actual, actual_deliveries = actual + 1, actual_deliveries + (type == Kind.DELIVERY)
-        if source == Source.DECEASED or stay.days_ago > survey.look_back_days:
+        if days_ago <= survey.recall_days:
+            actual = _tally(tallies, Source.PERFECT.value + dead, interview, stay, actual)
+        if dead:
             continue
-        luck = uniforms(key, person.identity, RESPONSE, MOST_INTERVIEWS * episode + interview)
-        if luck[0] < survey.not_reported[type, stay.stay_class, stay.days_ago]:
-            if in_window:
-                tallies.not_recalled[group, type, _period(stay.days_ago)] += 1
+        if scratch.luck.recall[row] < survey.not_reported[type, stay.stay_class, days_ago]:
+            if days_ago <= survey.recall_days:
+                tallies.not_recalled[stay.group, type, period_of(days_ago)] += 1
             continue
-        told = _as_reported(survey, stay, luck[1], luck[2], luck[3])
+        told = Stay(*stay[:4], *as_reported(survey, days, days_ago, scratch.luck, row))
         if told.days_ago <= survey.recall_days:
-            _tally(tallies, Source.REPORTED.value, group, told)
-            reported += 1
-            reported_deliveries += type == Kind.DELIVERY
-    if actual + reported:
-        _tally_person(tallies, source, group, interview, actual, actual_deliveries)
-        _tally_person(
-            tallies, Source.REPORTED.value, group, interview, reported, reported_deliveries
-        )
+            reported = _tally(tallies, Source.REPORTED.value, interview, told, reported)
 
 
-@inline
-def interview_person(
+@kernel
+def hold_interviews(
     vital: Vital,
     survey: Survey,
     key: Word,
-    person: Person,
+    people: People,
     episodes: Episodes,
-    count: int,
+    scratch: Scratch,
     tallies: Tallies,
 ) -> None:
-    """People are tabulated by their age at the interview, or at death."""
-    for interview in range(survey.interviews):
-        today = survey.first_day + PERIOD_DAYS * interview
-        window_opens = today - survey.recall_days
-        if person.born >= today or person.dies < window_opens:
-            continue
-        dead = person.dies < today
-        source = Source.DECEASED.value if dead else Source.PERFECT.value
-        band, _ = band_on(vital, person, min(today, person.dies))
-        group = person.sex * len(vital.band_end_days) + band
-        tallies.persons[source, group] += 1
-        tallies.part_year[source, group] += dead or person.born >= window_opens
-        _interview(survey, key, person, episodes, count, interview, source, group, tallies)
+    for today in range(survey.first_day, vital.last_day + 1, PERIOD_DAYS):
+        _count_people(vital, survey, today, people, scratch.groups, tallies)
+        count = _find_asked(survey, today, people, episodes, scratch.asked)
+        draw_luck(key, scratch.asked, count, scratch.luck)
+        _tally_asked(survey, today, people, episodes, count, scratch, tallies)

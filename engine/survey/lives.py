@@ -23,11 +23,17 @@ class Person(NamedTuple):
 
 
 @inline
+def band_at(vital: Vital, first_band: int, age_days: int) -> int:
+    band = first_band
+    while age_days >= vital.band_end_days[band]:
+        band += 1
+    return band
+
+
+@inline
 def band_on(vital: Vital, person: Person, day: int) -> tuple[int, int]:
     """The age group on a day, and the first day of the next."""
-    band = person.first_band
-    while day >= person.born + vital.band_end_days[band]:
-        band += 1
+    band = band_at(vital, person.first_band, day - person.born)
     return band, person.born + vital.band_end_days[band]
 
 

@@ -4,6 +4,8 @@ from functools import partial
 
 from engine.declarations import AGE, SEX, Dimension, Parameter
 
+MOST_INTERVIEWS = 128
+
 SUBGROUP = Dimension("subgroup")
 DAYS_TO_DEATH = Dimension("days_to_death", banded=True)
 TYPE = Dimension("type", labels=("nondelivery", "delivery"))
@@ -70,7 +72,9 @@ _EPISODES = (
 )
 
 _INTERVIEWS = (
-    Parameter("interviews", "Interview dates, four weeks apart.", kind=int, low=1, high=128),
+    Parameter(
+        "interviews", "Interview dates, four weeks apart.", kind=int, low=1, high=MOST_INTERVIEWS
+    ),
     _days("first_interview_day", "The day of the first.", low=1),
     Parameter(
         "recall_weeks", "How far back the survey asks.", unit="weeks", kind=int, low=1, high=520

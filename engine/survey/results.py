@@ -31,13 +31,15 @@ def _views(by_source: Array) -> Array:
 def _episode_counts(tallies: Tallies) -> dict[str, Array]:
     discharges, days = _views(tallies["discharges"]), _views(tallies["hospital_days"])
     by_weeks, by_stay = np.einsum("vsatlw->vsatw", discharges), discharges.sum(axis=(1, 2))
+    days_in_period = _views(tallies["days_moved"])
+    days_in_period[..., : days.shape[-1]] += days
     forgotten, incomplete = tallies["not_recalled"], tallies["incomplete"]
     return {
         "discharges": discharges,
         "total_discharges": by_weeks.sum(axis=-1),
         "hospital_days": days,
         "total_days": days.sum(axis=-1),
-        "days_in_period": _views(tallies["days_in_period"]),
+        "days_in_period": days_in_period,
         "not_recalled": _views(np.array([forgotten, 0 * forgotten, 0 * forgotten])),
         "incomplete": _views(np.array([incomplete, incomplete, 0 * incomplete])),
         "missed": by_stay[_FULLER] - by_stay[_PARTIAL],
@@ -52,9 +54,9 @@ def _episode_counts(tallies: Tallies) -> dict[str, Array]:
 def _person_counts(tallies: Tallies) -> dict[str, Array]:
     persons, part_year = _views(tallies["persons"]), _views(tallies["part_year"])
     persons[_REPORTED], part_year[_REPORTED] = persons[_PERFECT], part_year[_PERFECT]
-    by_any, by_nondelivery = map(_views, tallies["by_episodes"])
-    for by_episodes in (by_any, by_nondelivery):
-        by_episodes[..., 0] = persons - by_episodes[..., 1:].sum(axis=-1)
+    at_least = np.array([_views(by_source) for by_source in tallies["at_least"]])
+    at_least[..., 0], at_least[..., -1] = persons, 0
+    by_any, by_nondelivery = at_least[..., :-1] - at_least[..., 1:]
     return {
         "persons_by_episodes": by_any,
         "persons_by_nondelivery_episodes": by_nondelivery,

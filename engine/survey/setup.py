@@ -1,6 +1,10 @@
-"""What the replicates of one scenario and point share, and one shard's call of the kernel."""
+"""What the replicates of one scenario and point share, and a shard's calls of the kernels."""
 
+import threading
+from collections.abc import Iterator
 from dataclasses import dataclass
+from functools import lru_cache
+from typing import Any
 
 import numpy as np
 
@@ -9,37 +13,83 @@ from engine.declarations import SEX
 from engine.model import Parameters
 from engine.samplers import gamma_table
 from engine.streams import Streams
-from engine.survey import kernel
 from engine.survey.calendar import YEAR_DAYS, axes
 from engine.survey.episodes import Episodes
-from engine.survey.interviews import Source, Tallies
+from engine.survey.histories import Histories, People, Risks, draw_histories
+from engine.survey.interviews import Scratch, Source, Tallies, hold_interviews
 from engine.survey.rates import (
-    NEVER,
     Hospital,
     Sex,
+    Survey,
     Vital,
     hospital_rates,
     survey_rates,
     vital_rates,
 )
+from engine.survey.responses import Asked, Luck
 
 _ROUNDING_MARGIN = 1e-9
+# Room is kept for everyone to be admitted every other day. Only what is used takes memory.
+_MOST_EPISODES_IN_BLOCK = 2**23
 
 
 @dataclass(frozen=True)
 class Setup:
     parameters: Parameters
-    rates: kernel.Rates
+    vital: Vital
+    hospital: Hospital
+    risks: Risks
+    survey: Survey
     shapes: dict[str, tuple[int, ...]]
 
     def simulate(self, streams: Streams, founders: range) -> dict[str, Ints]:
-        tallies = {name: np.zeros(shape, np.int64) for name, shape in self.shapes.items()}
-        births, *episodes = np.empty((4, self.rates.vital.last_day + 1), np.int64)
-        scratch = kernel.Scratch(births, np.array([NEVER]), Episodes(*episodes))
-        kernel.simulate(
-            self.rates, streams.key, founders.start, founders.stop, scratch, Tallies(**tallies)
+        tallies = Tallies(
+            **{name: np.zeros(shape, np.int64) for name, shape in self.shapes.items()}
         )
-        return tallies
+        for people, episodes, uneventful in self.histories(streams, founders):
+            scratch = Scratch(
+                np.empty_like(people.dies),
+                Asked(*np.empty((len(Asked._fields), len(episodes.person) + 1), np.int64)),
+                Luck(*np.empty((len(Luck._fields), len(episodes.person)))),
+            )
+            hold_interviews(
+                self.vital, self.survey, streams.key, people, episodes, scratch, tallies
+            )
+            tallies.persons[Source.PERFECT] += uneventful * self.survey.interviews
+        return tallies._asdict()
+
+    def histories(
+        self, streams: Streams, founders: range
+    ) -> Iterator[tuple[People, Episodes, Ints]]:
+        """Block by block. Each is overwritten by the next."""
+        vital = self.vital
+        family, stays = vital.last_day // vital.birth_gap_days + 2, vital.last_day // 2 + 1
+        step = max(1, _MOST_EPISODES_IN_BLOCK // (family * stays))
+        people = _room(People, step * family, threading.get_ident())
+        episodes = _room(Episodes, step * family * stays, threading.get_ident())
+        for start in range(founders.start, founders.stop, step):
+            uneventful = np.zeros(len(vital.group_edges) - 1, np.int64)
+            room = Histories(people, episodes, uneventful, np.empty(family, np.int64))
+            persons, count = draw_histories(
+                vital,
+                self.hospital,
+                self.risks,
+                streams.key,
+                start,
+                min(start + step, founders.stop),
+                room,
+            )
+            yield (
+                People(*(c[:persons] for c in people)),
+                Episodes(*(c[:count] for c in episodes)),
+                uneventful,
+            )
+
+
+@lru_cache(maxsize=8)
+def _room(columns: Any, rows: int, thread: int) -> Any:
+    """Each thread reuses its own, since fresh pages cost more than the run that fills them."""
+    return columns(*(np.empty(rows, np.int64) for _ in columns._fields))
 
 
 def make_setup(parameters: Parameters) -> Setup:
@@ -47,10 +97,10 @@ def make_setup(parameters: Parameters) -> Setup:
     above = _uneventful_above(vital, hospital)
     if parameters.ageing or parameters.risk == "gamma":
         above[...] = 1  # hazards then differ within a subgroup, so nobody is passed over
-    rates = kernel.Rates(
-        vital, hospital, survey_rates(parameters), _gamma_tables(parameters), above
+    risks = Risks(_gamma_tables(parameters), above.reshape(-1, *above.shape[2:]))
+    return Setup(
+        parameters, vital, hospital, risks, survey_rates(parameters), _tally_shapes(parameters)
     )
-    return Setup(parameters, rates, _tally_shapes(parameters))
 
 
 def _gamma_tables(parameters: Parameters) -> Floats:
@@ -75,10 +125,10 @@ def _tally_shapes(parameters: Parameters) -> dict[str, tuple[int, ...]]:
     return {
         "discharges": (sources, groups, types, size["stay"], size["weeks"]),
         "hospital_days": (sources, groups, types, size["weeks"]),
-        "days_in_period": (sources, groups, types, all_periods),
+        "days_moved": (sources, groups, types, all_periods),
         "not_recalled": (groups, types, size["weeks"]),
         "incomplete": (groups, types),
-        "by_episodes": (2, sources, groups, size["episodes"]),
+        "at_least": (2, sources, groups, size["episodes"] + 1),
         "by_interview": (sources, size["interview"]),
         "persons": (sources, groups),
         "part_year": (sources, groups),
