@@ -1,50 +1,95 @@
 """`ensemble.bands`."""
 
-import warnings
+import math
+from functools import partial
 from typing import TYPE_CHECKING
 
-import numpy as np
 import pandas as pd
-from scipy import special
 
-from ensemble.analysis.selection import By, Where, listed, select
+from engine.arrays import Floats
+from ensemble.analysis.captions import bounds_caption, interval_caption, range_caption
+from ensemble.analysis.exceedance import exceedance_findings
+from ensemble.analysis.findings import Findings, percent
+from ensemble.analysis.limits import has_limits, limit_findings
+from ensemble.analysis.means import mean_findings, mean_of, run_count, sample_of, variance_findings
+from ensemble.analysis.quantiles import range_findings
+from ensemble.analysis.question import Question
+from ensemble.analysis.selection import By, Where
+from ensemble.analysis.simultaneous import widened
 from ensemble.errors import InputError
-from ensemble.store.moments import Moments
-from ensemble.store.store import open_store
-from ensemble.study.cells import matching
 
 if TYPE_CHECKING:
     from ensemble.store.tree import StoreLike
 
+_TIMES = ("year", "quarter", "month", "week", "day", "period", "time", "step")
+
 
 def bands(
-    store: "StoreLike", table: str, *, by: By = None, where: Where = None, level: float = 0.95
+    store: "StoreLike",
+    table: str,
+    *,
+    by: By = None,
+    where: Where = None,
+    level: float = 0.95,
+    simultaneous: bool = False,
+    above: float | None = None,
 ) -> pd.DataFrame:
-    """A table's mean with its Monte Carlo error, its range over runs, and its bounds."""
-    if not 0 < level < 1:
-        raise InputError(f"The level is {level:g}.", "--level", "Give a share, such as 0.95.")
-    opened = open_store(store)
-    plan, cubes = opened.plan, opened.cubes
-    selection = select(opened.table(table), by, where)
-    shape = tuple(map(len, selection.labels.values()))
-    runs = np.full((len(plan.scenarios), plan.points, plan.replicates, *shape), np.nan)
-    for block in opened.committed:
-        marker = cubes.marker(block)
-        arrays = {array: cubes.read(block, marker, table, array) for array in selection.arrays}
-        runs[np.ix_([block.scenario], block.points, block.replicates)] = selection.reduce(arrays)
-    named = listed((where or {}).get("scenario", plan.scenarios))
-    scenarios = matching("scenario", plan.scenarios, named)
-    runs = runs[scenarios]
-    moments = Moments((len(scenarios), plan.points, *shape))
-    moments.add(runs, axis=2)
-    mean, mcse = moments.mean[:, 0], moments.mcse[:, 0]
-    reach = special.stdtrit(moments.count[:, 0] - 1, 0.5 + level / 2) * mcse
-    with warnings.catch_warnings(action="ignore"):
-        low, median, high = np.nanquantile(runs[:, 0], [0.5 - level / 2, 0.5, 0.5 + level / 2], 1)
-    columns = {"mean": mean, "mcse": mcse, "ci_low": mean - reach, "ci_high": mean + reach}
-    columns |= {"low": low, "median": median, "high": high}
-    if plan.points > 1:
-        columns |= {"bound_low": moments.mean.min(1), "bound_high": moments.mean.max(1)}
-    labels = {"scenario": [plan.scenarios[index] for index in scenarios]} | selection.labels
-    index = pd.MultiIndex.from_product(list(labels.values()), names=list(labels))
-    return pd.DataFrame({name: v.ravel() for name, v in columns.items()}, index).reset_index()
+    """A table's mean with its Monte Carlo error, its range over runs, and its bounds.
+
+    `by` keeps the dimensions that it names (the year, unless told) and sums the rest. `where`
+    counts only some labels, such as `{"age": "65+"}`. With `simultaneous`, `low` to `high` holds
+    whole trajectories. `above` adds the chance that a run exceeds that value.
+
+    The frame's `attrs["notes"]` say what each band covers, and `attrs["warnings"]` where it may not.
+    """
+    if above is not None and not math.isfinite(above):
+        raise InputError(f"The threshold is {above}.", "--above", "Give a finite number.")
+    question = Question(store, table, by, where, level)
+    along = _trajectory(question) if simultaneous else None
+    statistic = partial(_findings, question, along, above)
+    for scenario in question.scenarios:
+        question.add(scenario, question.runs([scenario]), statistic, along=along)
+    covers = _captions(question, along, above)
+    return question.answer("bands", covers, simultaneous=simultaneous, above=above)
+
+
+def _trajectory(question: Question) -> str:
+    """The dimension that a trajectory runs along: time, or else the first that is kept."""
+    kept = question.selection.kept
+    if not kept:
+        fix = "Keep a dimension for it to run along, as with --by year."
+        raise InputError("One figure is not a trajectory.", "--simultaneous", fix)
+    return next((dim for dim in _TIMES if dim in kept), kept[0])
+
+
+def _findings(question: Question, along: str | None, above: float | None, runs: Floats) -> Findings:
+    level, exact, values = question.level, question.exact, runs[:, 0]
+    sample = sample_of(values, question.drawn)
+    ranges = range_findings(sample, level, exact)
+    if along:
+        ranges = widened(ranges, sample, len(question.selection.labels[along]), level)
+    found = mean_findings(mean_of(sample), level, exact) | ranges
+    if has_limits(question.design):
+        found |= limit_findings(values, question.design, exact)
+    if question.drawn:
+        found |= variance_findings(sample, question.store.plan.deterministic)
+    if above is not None:
+        found |= exceedance_findings(sample, above, level, exact)
+    return found | Findings({"runs": run_count(sample)})
+
+
+def _captions(question: Question, along: str | None, above: float | None) -> dict[str, str]:
+    covers = {
+        "mean": interval_caption(question, "the mean"),
+        "range": range_caption(question, along),
+    }
+    if has_limits(question.design):
+        covers["bounds"] = bounds_caption(question, "mean")
+    if question.drawn:
+        covers["variance"] = "variance_parameters and variance_chance add up to one run's variance."
+    if above is not None:
+        covers["above"] = (
+            f"p_above is the share of those runs that exceed {above:,.12g}, one row at a time, "
+            f"with its {percent(question.level)} interval."
+        )
+    return covers

@@ -1,6 +1,7 @@
 """What `--by` and `--where` pick from a table."""
 
-from collections.abc import Mapping, Sequence
+import math
+from collections.abc import Iterable, Mapping, Sequence
 from dataclasses import dataclass
 
 from engine.arrays import Floats
@@ -29,6 +30,11 @@ class Selection:
         }
 
     @property
+    def size(self) -> int:
+        """How many cells are left after picking and summing."""
+        return math.prod(map(len, self.labels.values()))
+
+    @property
     def arrays(self) -> tuple[str, ...]:
         """The stored arrays that `reduce` needs."""
         return (NUMERATOR, DENOMINATOR) if self.layout.is_ratio else (RUNS,)
@@ -50,13 +56,18 @@ class Selection:
 
 
 def listed(labels: Label | Sequence[Label]) -> list[str]:
-    return [str(label) for label in ([labels] if isinstance(labels, str | int) else labels)]
+    if isinstance(labels, str) or not isinstance(labels, Iterable):
+        return [str(labels)]
+    return [str(label) for label in labels]
 
 
 def select(layout: TableLayout, by: By = None, where: Where = None) -> Selection:
     """Without `by`, the year stays. Dimensions that cannot be summed always do."""
     named = ["year"] if by is None else listed(by)
     chosen = {dim: labels for dim, labels in (where or {}).items() if dim != "scenario"}
+    for dim, labels in (where or {}).items():
+        if not listed(labels):
+            raise InputError(f"No {dim} is chosen.", "where", "Name a label, or leave it out.")
     for dim in [*chosen, *(named if by is not None else [])]:
         if dim not in layout.labels and dim != "scenario":
             problem = f"{layout.name} has no dimension {dim!r}."

@@ -1,3 +1,7 @@
+from typing import Annotated
+
+from typer import Option
+
 import ensemble
 from ensemble.cli import options
 from ensemble.cli.output import print_frame
@@ -9,10 +13,25 @@ def bands(
     by: options.By = None,
     where: options.Where = None,
     level: options.Level = 0.95,
+    simultaneous: Annotated[
+        bool, Option("--simultaneous", help="Widen low and high to hold whole trajectories.")
+    ] = False,
+    above: Annotated[
+        float | None, Option(metavar="X", help="Add the chance that a run exceeds X.")
+    ] = None,
+    plot: options.Plot = None,
     table_format: options.Format = options.TableFormat.TABLE,
 ) -> None:
-    """Print a table's mean, and how sure it is."""
+    """Print a table's mean, how sure it is, and what might happen."""
     frame = ensemble.bands(
-        store, table, by=options.dimensions(by), where=options.conditions(where), level=level
+        store,
+        table,
+        by=options.dimensions(by),
+        where=options.conditions(where),
+        level=level,
+        simultaneous=simultaneous,
+        above=above,
     )
+    if plot is not None:
+        ensemble.plot(frame, plot)
     print_frame(frame, table_format)

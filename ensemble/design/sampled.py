@@ -55,7 +55,7 @@ def sobol_design(
     a, b = (_values_at(factors, half)[:, np.newaxis] for half in np.hsplit(shares, 2))
     from_b = np.vstack([np.zeros(count), np.eye(count), np.ones(count)]).astype(bool)
     roles = ["a", *["ab"] * count, "b"] * rows
-    families = 2 * np.arange(rows)[:, np.newaxis] + [*[1] * (count + 1), 2]
+    families = 2 * np.arange(rows)[:, np.newaxis] + np.array([*[1] * (count + 1), 2])
     return Design.about_centre("sobol", factors, np.where(from_b, b, a), roles, families.ravel())
 
 

@@ -17,13 +17,16 @@ class Moments:
         self._squares = np.zeros(shape)
 
     def add(self, values: Floats, axis: int = 0) -> None:
-        known = ~np.isnan(values)
-        count = known.sum(axis)
+        unknown = np.isnan(values)
+        count = values.shape[axis] - np.count_nonzero(unknown, axis)
         # Measured from one of its own values, a constant batch has a variance of exactly 0.
         origin = np.nan_to_num(np.fmax.reduce(values, axis, keepdims=True))
-        offsets = np.where(known, values - origin, 0.0)
+        offsets = values - origin
+        offsets[unknown] = 0.0
         shift = offsets.sum(axis, keepdims=True) / np.expand_dims(np.maximum(count, 1), axis)
-        squares = (np.where(known, offsets - shift, 0.0) ** 2).sum(axis)
+        offsets -= shift
+        offsets[unknown] = 0.0
+        squares = np.square(offsets, out=offsets).sum(axis)
         step = (origin + shift).squeeze(axis) - self._mean
         share = count / np.maximum(self.count + count, 1)
         self._squares += squares + step * step * self.count * share

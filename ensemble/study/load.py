@@ -29,7 +29,7 @@ def load_study(study: StudyLike, overrides: Overrides | None = None) -> Study:
     for name in spec.sources:
         if name not in spec.factors and name not in spec.scenarios:
             resolver.declaration(name, ("sources", name))
-    resolved = {
+    resolved: dict[str, Any] = {
         "model": source.name,
         "parameters": resolver.parameters(spec.parameters),
         "changes": resolver.changes(("changes",), spec.changes),

@@ -1,0 +1,77 @@
+"""What might happen: quantiles over runs, with their own Monte Carlo error."""
+
+import math
+
+import numpy as np
+
+from engine.arrays import Array, Floats
+from ensemble.analysis.findings import Findings, percent
+from ensemble.analysis.means import estimate, mean_of
+
+MOST_TIED = 0.4  # of the share that a range should leave out: 2 runs in 100, at 95%
+_SLOPE_REACH = 2  # standard errors of rank on each side, over which a quantile's slope is taken
+
+
+class Ranked:
+    """The values along an array's last axis in order, without NaN."""
+
+    def __init__(self, values: Floats) -> None:
+        self.values = np.sort(values, axis=-1)
+        self.size: Array = np.count_nonzero(~np.isnan(self.values), axis=-1)
+
+    def position(self, share: Floats | float) -> Floats:
+        """Weibull's: a new run falls below the kth of n with chance k / (n + 1), on any curve."""
+        return np.clip(np.nan_to_num(share * (self.size + 1) - 1), 0, np.maximum(self.size - 1, 0))
+
+    def quantile(self, share: Floats | float) -> Floats:
+        position = self.position(share)
+        below, above = self._at(np.floor(position)), self._at(np.ceil(position))
+        return below + position % 1 * (above - below)
+
+    def _at(self, rank: Floats) -> Floats:
+        return np.take_along_axis(self.values, rank.astype(int)[..., np.newaxis], -1)[..., 0]
+
+
+def fewest_runs(level: float) -> int:
+    """The least and greatest of n runs hold a new one with chance (n - 1) / (n + 1)."""
+    return math.ceil(round((1 + level) / (1 - level), 6))
+
+
+def range_findings(sample: Floats, level: float, exact: bool = False) -> Findings:
+    ranked = Ranked(sample.reshape(len(sample), -1))
+    shares = {"low": 0.5 - level / 2, "median": 0.5, "high": 0.5 + level / 2}
+    ends = {name: ranked.quantile(share) for name, share in shares.items()}
+    if exact:
+        return Findings(ends | {f"{name}_mcse": np.abs(0 * ends[name]) for name in ends})
+    errors = {f"{name}_mcse": _error(sample, ranked, share) for name, share in shares.items()}
+    units = np.count_nonzero(~np.isnan(sample).all(axis=-1), axis=-1)
+    few = units < fewest_runs(level)
+    for name in ("low", "high"):
+        ends[name][ranked.size < 2] = errors[f"{name}_mcse"][few] = np.nan
+    doubts = {
+        f"There are too few runs for a {percent(level)} range, which takes at least "
+        f"{fewest_runs(level):,} independent ones: low to high is too narrow.": few & (units > 0),
+        "Many runs tie at low or high, as small counts do, so that range holds more than "
+        f"{percent(level)} of runs.": ~few & _tied(ranked, ends["low"], ends["high"], level),
+    }
+    return Findings(ends | errors, doubts)
+
+
+def _error(sample: Floats, ranked: Ranked, share: float) -> Floats:
+    """Woodruff's: the error of the share of runs below a quantile, times the quantile's slope."""
+    if sample.shape[-1] == 1:
+        spread = np.sqrt(share * (1 - share) / ranked.size)
+    else:
+        below = sample <= ranked.quantile(share)[:, np.newaxis, np.newaxis]
+        by_unit = estimate(mean_of(np.where(np.isnan(sample), np.nan, below))).mcse
+        spread = np.maximum(by_unit, np.sqrt(share * (1 - share) / ranked.size))
+    lower, upper = share - _SLOPE_REACH * spread, share + _SLOPE_REACH * spread
+    span = (ranked.position(upper) - ranked.position(lower)) / (ranked.size + 1)
+    return spread * (ranked.quantile(upper) - ranked.quantile(lower)) / span
+
+
+def _tied(ranked: Ranked, low: Floats, high: Floats, level: float) -> Array:
+    inside = (ranked.values >= low[:, np.newaxis]) & (ranked.values <= high[:, np.newaxis])
+    # Without ties, at most two runs more than its share lie within the range.
+    excess = (np.count_nonzero(inside, axis=-1) - 2) / ranked.size - level
+    return (low < high) & (excess > MOST_TIED * (1 - level))

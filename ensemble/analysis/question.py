@@ -1,0 +1,137 @@
+"""What `bands`, `compare` and `sensitivity` share: the rows asked for, and the frame given back."""
+
+from collections.abc import Mapping, Sequence
+from typing import Any
+
+import numpy as np
+import pandas as pd
+
+from engine.arrays import Array, Floats, Ints
+from ensemble.analysis.caveats import store_warnings
+from ensemble.analysis.findings import Findings, Statistic, evaluate
+from ensemble.analysis.limits import has_limits
+from ensemble.analysis.runs import Runs
+from ensemble.analysis.selection import By, Where, listed, select
+from ensemble.errors import InputError
+from ensemble.store.cubes import Failure
+from ensemble.store.store import open_store
+from ensemble.study.cells import matching
+from ensemble.study.schema import BASELINE
+
+UNDEFINED = (
+    "The ratio is undefined in runs whose denominator is 0, and they are left out. Sum more cells."
+)
+
+
+class Question:
+    """Gathers rows a scenario at a time, with the warnings that they raise."""
+
+    def __init__(self, store: Any, table: str, by: By, where: Where, level: float) -> None:
+        if not 0 < level < 1:
+            raise InputError(f"The level is {level:g}.", "--level", "Give a share, such as 0.95.")
+        self.store, self.level = open_store(store), level
+        self.selection = select(self.store.table(table), by, where)
+        self.design = self.store.design
+        named = [BASELINE, *self.store.spec.scenarios]
+        chosen = listed((where or {}).get("scenario", named))
+        self.scenarios = [named[index] for index in matching("scenario", named, chosen)]
+        self.drawn = len(self.design.draws) > 0
+        self.exact = self.store.plan.deterministic and not self.drawn
+        self._parts: list[tuple[dict[str, Sequence[Any]], Findings]] = []
+        self._failures: set[Failure] = set()
+        if not self.store.committed:
+            fix = "Wait for the run, or repeat the `ensemble run` command."
+            raise InputError("This store is partial: no run is done yet.", self.place, fix)
+
+    @property
+    def place(self) -> str:
+        return self.store.location.name
+
+    def runs(self, scenarios: Sequence[str], points: Ints | None = None) -> Runs:
+        """Without `points`: those that a mean and its bounds need."""
+        if points is None:
+            fixed = np.arange(len(self.design) if has_limits(self.design) else 1)
+            points = self.design.draws if self.drawn else fixed
+        positions = [self.store.plan.scenarios.index(name) for name in scenarios]
+        runs = Runs(self.store, self.selection, positions, points)
+        self._failures |= runs.failures
+        return runs
+
+    def add(
+        self,
+        scenario: str,
+        runs: Runs,
+        statistic: Statistic,
+        items: Mapping[str, Sequence[str]] | None = None,
+        along: str | None = None,
+    ) -> None:
+        """A row for each cell or, with `items`, for each cell and factor or change."""
+
+        def checked(values: Floats) -> Findings:
+            if not self.selection.layout.is_ratio:
+                return statistic(values)
+            undefined = Findings(doubts={UNDEFINED: undefined_cells(values, runs)})
+            return undefined | statistic(values)
+
+        labels = {"scenario": [scenario], **self.selection.labels, **(items or {})}
+        self._parts.append((labels, evaluate(runs, checked, along)))
+
+    def answer(
+        self, kind: str, covers: Mapping[str, str], warnings: Sequence[str] = (), **details: Any
+    ) -> pd.DataFrame:
+        labels = pd.concat([_label_columns(part) for part, _ in self._parts], ignore_index=True)
+        figures = pd.DataFrame(self._gathered("columns"))
+        frame = pd.concat([labels, figures], axis=1)
+        if clash := set(labels) & set(figures):
+            problem = f"The dimension {clash.pop()!r} has the name of a column of the result."
+            raise InputError(problem, self.place, "Rename it in the model, or sum it with --by.")
+        doubts = self._gathered("doubts").items()
+        layout = self.selection.layout
+        frame.attrs = {
+            "kind": kind,
+            "table": layout.name,
+            "help": layout.help,
+            "unit": layout.unit,
+            "labels": list(labels),
+            "level": self.level,
+            "design": self.design.method,
+            "deterministic": self.store.plan.deterministic,
+            "covers": dict(covers),
+            "notes": list(covers.values()),
+            "warnings": [
+                *store_warnings(self.store, self._failures),
+                *warnings,
+                *(_located(doubt, rows, labels) for doubt, rows in doubts if rows.any()),
+            ],
+            **details,
+        }
+        return frame
+
+    def _gathered(self, kind: str) -> dict[str, Array]:
+        """Each array by row. What was found for a cell holds for all of its rows."""
+        pieces: dict[str, list[Array]] = {}
+        cells = self.selection.size
+        for labels, findings in self._parts:
+            shape = (cells, np.prod([len(names) for names in labels.values()]) // cells)
+            for name, values in getattr(findings, kind).items():
+                pieces.setdefault(name, []).append(
+                    np.broadcast_to(values.reshape(cells, -1), shape).ravel()
+                )
+        return {name: np.concatenate(arrays) for name, arrays in pieces.items()}
+
+
+def undefined_cells(values: Floats, runs: Runs) -> Array:
+    """Where a run that is done and did not fail has no value, as for a ratio of 0 to 0."""
+    return (np.isnan(values) & runs.present).any(axis=(1, 2, 3))
+
+
+def _label_columns(labels: Mapping[str, Sequence[Any]]) -> pd.DataFrame:
+    index = pd.MultiIndex.from_product([list(names) for names in labels.values()], names=[*labels])
+    return index.to_frame(index=False, allow_duplicates=True)
+
+
+def _located(doubt: str, rows: Array, labels: pd.DataFrame) -> str:
+    if rows.all():
+        return doubt
+    first = ", ".join(f"{name} {label}" for name, label in labels.iloc[rows.argmax()].items())
+    return f"{doubt} ({rows.sum():,} of {len(rows):,} rows, first {first}.)"

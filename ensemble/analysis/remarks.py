@@ -1,0 +1,17 @@
+"""Plain statements that stand beside a factor's figures, or in place of them."""
+
+import numpy as np
+
+from engine.arrays import Array, Floats
+
+SOUND = ""
+UNCLEAR = "cannot tell from zero"
+CONSTANT = "constant output"
+UNDEFINED = "undefined ratio"
+TOO_FEW = "too few points"
+FIXED = "factor does not vary"
+
+
+def remarks(measure: Floats, clear: Array) -> dict[str, Array]:
+    """The `remark` column, from the figure that ranks factors and whether it differs from 0."""
+    return {"remark": np.select([np.isnan(measure), clear], [TOO_FEW, SOUND], UNCLEAR)}

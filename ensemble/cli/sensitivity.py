@@ -1,0 +1,21 @@
+import ensemble
+from ensemble.cli import options
+from ensemble.cli.output import print_frame
+
+
+def sensitivity(
+    store: options.Store,
+    table: options.Table,
+    by: options.By = None,
+    where: options.Where = None,
+    level: options.Level = 0.95,
+    plot: options.Plot = None,
+    table_format: options.Format = options.TableFormat.TABLE,
+) -> None:
+    """Rank the factors, by the analysis that fits the store's design."""
+    frame = ensemble.sensitivity(
+        store, table, by=options.dimensions(by), where=options.conditions(where), level=level
+    )
+    if plot is not None:
+        ensemble.plot(frame, plot)
+    print_frame(frame, table_format)
