@@ -1,0 +1,1 @@
+"""Regional cohort survival, with housing, schools and admissions (Schweizer)."""

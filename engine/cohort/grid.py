@@ -1,0 +1,163 @@
+"""Lay the user's tables on the study's own years, regions, cohorts and groups."""
+
+import math
+from collections.abc import Callable, Sequence
+from functools import lru_cache, wraps
+from typing import Any, TypeVar, cast
+from weakref import WeakKeyDictionary
+
+import numpy as np
+
+from engine.arrays import Floats
+from engine.cohort.parameters import BETWEEN_YEARS, GRADE, LEVEL, PARAMETERS
+from engine.declarations import SEX, Label, ParameterError
+from engine.labelled import LabelledArray
+from engine.model import Parameters
+from engine.spans import Span, span_of
+
+Function = TypeVar("Function", bound=Callable[..., Any])
+
+_NAMED_BY = {
+    "region": "initial_population",
+    "age": "initial_population",
+    "group": "initial_population",
+    "dwelling": "persons_per_unit",
+    "service": "admission_rate",
+}
+_ZERO_WHERE_LEFT_OUT = {parameter.name for parameter in PARAMETERS if parameter.fill == 0}
+_ZERO_AT_OTHER_AGES = {*_ZERO_WHERE_LEFT_OUT, "fertility", "death_distribution"}
+
+
+class Grid:
+    """The labels of every dimension. One that the study lacks has none, and an axis of length 1."""
+
+    def __init__(self, years: range, named: tuple[tuple[str, ...], ...]) -> None:
+        self.labels: dict[str, tuple[Label, ...]] = {"year": tuple(years)}
+        self.labels |= {dim.name: dim.labels for dim in (SEX, GRADE, LEVEL)}
+        self.labels |= dict(zip(_NAMED_BY, named, strict=True))
+        self.cohorts = tuple(map(span_of, self.labels["age"]))
+        _require_all_ages("initial_population", self.cohorts)
+        self.widths = np.array([band.stop - max(band.start, 0) for band in self.cohorts])
+
+    def shape(self, *dims: str) -> tuple[int, ...]:
+        return tuple(len(self.labels[dim]) or 1 for dim in dims)
+
+    def region_name(self, index: int) -> str:
+        return f"region {self.labels['region'][index]}" if self.labels["region"] else "the area"
+
+    def share_within(self, ages: Span, name: str) -> Floats:
+        """The part of each cohort that is within some ages."""
+        return np.array([_share(cohort, ages, name) for cohort in self.cohorts])
+
+
+_grid = lru_cache(maxsize=16)(Grid)
+
+
+def grid_of(parameters: Parameters) -> Grid:
+    years = range(parameters.start_year, parameters.start_year + parameters.years + 1)
+    tables = {dim: parameters[name] for dim, name in _NAMED_BY.items()}
+    named = (() if table is None else table.labels.get(dim, ()) for dim, table in tables.items())
+    return _grid(years, tuple(named))
+
+
+def require(parameters: Parameters, reason: str, *names: str) -> None:
+    for name in names:
+        if parameters[name] is None:
+            raise ParameterError(name, f"is missing, and {reason} needs it.", "Add it.")
+
+
+def _kept_with_table(function: Function) -> Function:
+    """Most tables are the same object at every point of a sweep, so they are laid out once."""
+    results: WeakKeyDictionary[LabelledArray, dict[Any, Any]] = WeakKeyDictionary()
+
+    @wraps(function)
+    def remembering(table: LabelledArray, *arguments: Any) -> Any:
+        known = results.setdefault(table, {})
+        if arguments not in known:
+            known[arguments] = function(table, *arguments)
+        return known[arguments]
+
+    return cast(Function, remembering)
+
+
+@_kept_with_table
+def rates(table: LabelledArray, grid: Grid, *dims: str) -> Floats:
+    """Values that hold alike over any dimension left out. A cohort takes the mean of its ages."""
+    return _laid_out(table, grid, dims, counted=False)
+
+
+@_kept_with_table
+def counts(table: LabelledArray, grid: Grid, *dims: str) -> Floats:
+    """Amounts that add up. A band of ages is shared among cohorts by their years in it."""
+    for dim in dims if table.values.any() else ():
+        if dim != "year" and len(grid.labels[dim]) > 1 and dim not in table.labels:
+            problem = f"has no {dim} column, so it could be the total or the number in each {dim}."
+            raise ParameterError(table.name, problem, f"Give it by {dim}.")
+    return _laid_out(table, grid, dims, counted=True)
+
+
+def _laid_out(table: LabelledArray, grid: Grid, dims: tuple[str, ...], counted: bool) -> Floats:
+    """The year axis has length 1 if the table has no years. Callers must not write to it."""
+    years = grid.labels["year"][: -1 if table.name in BETWEEN_YEARS else None]
+    axes: dict[str, tuple[Label, ...]] = {}
+    for dim in dims:
+        if dim == "year":
+            axes[dim] = years if dim in table.labels else years[:1]
+        else:
+            axes[dim] = table.labels.get(dim) or grid.labels[dim] or ("all",)
+    values = table.on(**axes)
+    for axis, dim in enumerate(dims):
+        if dim != "year" and table.labels.get(dim, grid.labels[dim]) != grid.labels[dim]:
+            weights = _weights(table.name, dim, table.labels[dim], grid, counted)
+            # Not a matrix product: BLAS would make the last bit depend on the processor.
+            values = (values.swapaxes(axis, -1)[..., None, :] * weights).sum(-1).swapaxes(axis, -1)
+    return np.ascontiguousarray(values)
+
+
+@lru_cache(maxsize=256)
+def _weights(name: str, dim: str, labels: tuple[str, ...], grid: Grid, counted: bool) -> Floats:
+    """By the study's label and the table's."""
+    own = grid.labels[dim]
+    if dim == "age":
+        return _age_weights(name, [span_of(label) for label in labels], grid, counted)
+    if unknown := [label for label in labels if label not in own]:
+        fix = f"{_NAMED_BY[dim]} has {', '.join(map(str, own)) or f'no {dim} column'}."
+        raise ParameterError(name, f"names the unknown {dim} {unknown[0]!r}.", fix)
+    missing = [label for label in own if label not in labels]
+    if missing and name not in _ZERO_WHERE_LEFT_OUT:
+        raise ParameterError(name, f"has no value for {dim} {missing[0]}.", "Add rows for it.")
+    return np.array([[float(label == given) for given in labels] for label in own])
+
+
+def _age_weights(name: str, bands: list[Span], grid: Grid, counted: bool) -> Floats:
+    if name not in _ZERO_AT_OTHER_AGES:
+        _require_all_ages(name, bands)
+    if counted:
+        return np.array([[_share(band, cohort, name) for band in bands] for cohort in grid.cohorts])
+    return np.stack([grid.share_within(band, name) for band in bands], axis=1)
+
+
+def _share(whole: Span, part: Span, name: str) -> float:
+    start = max(whole.start, 0)
+    if part.holds(Span(start, whole.stop)):
+        return 1.0
+    if not part.overlaps(whole):
+        return 0.0
+    if whole.stop == math.inf:
+        problem = f"would divide the open band of ages {whole.label} at {part.label}."
+        raise ParameterError(name, problem, "Split that band, or merge the finer ones.")
+    return (min(whole.stop, part.stop) - max(start, part.start)) / (whole.stop - start)
+
+
+def _require_all_ages(name: str, bands: Sequence[Span]) -> None:
+    if bands[0].start > 0 or bands[-1].stop < math.inf:
+        fix = "Start the first band at 0, and leave the last open, as in 85+."
+        raise ParameterError(name, "does not cover all ages.", fix)
+
+
+def shares(name: str, weights: Floats, what: str) -> Floats:
+    """Scaled to sum to 1 over the last axis."""
+    totals = weights.sum(-1, keepdims=True)
+    if not totals.all():
+        raise ParameterError(name, f"is 0 for every {what}, in part or all of the table.")
+    return weights / totals
