@@ -62,6 +62,9 @@ def positions(name: str, dim: str, labels: tuple[str, ...], wanted: tuple[Label,
 def _position(name: str, dim: str, labels: tuple[str, ...], wanted: Label) -> int:
     if str(wanted) in labels:
         return labels.index(str(wanted))
+    folded = [label.casefold() for label in labels]
+    if str(wanted).casefold() in folded:
+        return folded.index(str(wanted).casefold())
     wanted_span = parse_span(wanted)
     for index, span in enumerate(map(parse_span, labels)):
         if span and wanted_span and span.holds(wanted_span):

@@ -8,6 +8,7 @@ from functools import cache
 from pathlib import Path
 
 ENGINE_ROOT = Path(__file__).parent.parent
+_OFFERED_BY_ENSEMBLE = ("engine.samplers", "engine.streams")
 
 
 def source_digests(module_name: str) -> dict[str, str]:
@@ -47,7 +48,9 @@ def _reached(module_name: str, text: str, home: Path | None) -> dict[str, str]:
 
 @cache
 def _imports(importer: str, text: str) -> tuple[str, ...]:
-    return tuple(_imported_names(importer, ast.parse(text).body))
+    names = tuple(_imported_names(importer, ast.parse(text).body))
+    reaches_engine = any(name.partition(".")[0] == "ensemble" for name in names)
+    return (*names, *_OFFERED_BY_ENSEMBLE) if reaches_engine else names
 
 
 def _imported_names(importer: str, statements: list[ast.stmt]) -> Iterator[str]:

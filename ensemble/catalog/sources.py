@@ -24,6 +24,7 @@ BUILT_IN = {
     "population": "engine.population.model:Population",
 }
 ENTRY_POINT_GROUP = "hospital_ensemble.models"
+_ONE_FILE = "Only the model's own file travels to the workers: what it imports must be installed."
 
 
 @dataclass(frozen=True)
@@ -101,5 +102,8 @@ def _execute(file: str, text: str) -> types.ModuleType:
     except Exception as error:
         frames = traceback.extract_tb(error.__traceback__)
         line = [frame.lineno for frame in frames if frame.filename == file][-1]
-        raise InputError(f"{type(error).__name__}: {error}", f"{file}, line {line}") from error
+        fix = _ONE_FILE if isinstance(error, ModuleNotFoundError) else ""
+        raise InputError(
+            f"{type(error).__name__}: {error}.", f"{file}, line {line}", fix
+        ) from error
     return module

@@ -50,9 +50,13 @@ def _options(
 
 
 class _Messages(logging.Handler):
+    last = ""
+
     def emit(self, record: logging.LogRecord) -> None:
-        prefix = "Warning: " if record.levelno >= logging.WARNING else ""
-        print(prefix + record.getMessage(), file=sys.stderr)
+        message = ("Warning: " if record.levelno >= logging.WARNING else "") + record.getMessage()
+        if message != self.last:
+            print(message, file=sys.stderr)
+        self.last = message
 
 
 def main() -> None:

@@ -1,17 +1,20 @@
 """Simulate and finish single runs, with no store and no cluster."""
 
+import traceback
 from collections.abc import Iterable, Iterator, Mapping
 from dataclasses import dataclass
 from functools import cached_property
+from pathlib import Path
 from typing import Any, NamedTuple
 
 import numpy as np
 
 from engine.arrays import Array, Floats
+from engine.declarations import ParameterError
 from engine.model import Tallies, Wanted
 from engine.streams import Streams
 from ensemble.design.design import Design
-from ensemble.errors import RunError
+from ensemble.errors import EnsembleError, RunError
 from ensemble.plan.layout import DENOMINATOR, NUMERATOR, RUNS, Feed, feeds, parts_of
 from ensemble.plan.plan import Plan
 from ensemble.plan.ratios import ratio, summed
@@ -83,6 +86,16 @@ class Runner:
                 own[RUNS] = ratio(own[NUMERATOR], own[DENOMINATOR], dims, below, layout.scale)
             arrays |= {(table.name, array): values for array, values in own.items()}
         return arrays
+
+
+def reason_for(error: Exception) -> str:
+    """Why a run failed, in one line that names the model's own file where it can."""
+    if isinstance(error, EnsembleError | ParameterError):
+        return str(error)
+    frames = traceback.extract_tb(error.__traceback__)
+    frame = next((f for f in reversed(frames) if "-packages" not in f.filename), frames[-1])
+    place = f"{Path(frame.filename).name}, line {frame.lineno}"
+    return f"{type(error).__name__}: {str(error)[:500]} ({place})"
 
 
 def added(shards: Iterable[Tallies]) -> Tallies:

@@ -8,11 +8,12 @@ from functools import lru_cache
 import numpy as np
 
 from engine.arrays import Floats
-from engine.declarations import Label, Parameter
+from engine.declarations import Dimension, Label, Parameter
 from engine.labelled import LabelledArray
 from engine.model import Parameters
 from engine.spans import Span, parse_span, span_of
 from ensemble.errors import InputError, suggestion
+from ensemble.files.roles import fixed_label
 from ensemble.study.schema import Target
 
 
@@ -57,11 +58,16 @@ def matching(dim: str, labels: Sequence[Label], chosen: Sequence[str]) -> list[i
     names = [str(label) for label in labels]
     found: set[int] = set()
     for choice in chosen:
-        hits = [names.index(choice)] if choice in names else _within(dim, names, choice)
+        hits = [names.index(choice)] if choice in names else _alike(dim, names, choice)
         if not hits:
             raise InputError(f"There is no {dim} {choice!r}.", fix=suggestion(choice, names))
         found.update(hits)
     return sorted(found)
+
+
+def _alike(dim: str, names: list[str], choice: str) -> list[int]:
+    spelt = fixed_label(choice, Dimension(dim, tuple(names)))
+    return [names.index(spelt)] if spelt in names else _within(dim, names, choice)
 
 
 def _within(dim: str, names: list[str], choice: str) -> list[int]:

@@ -52,6 +52,8 @@ def _extended(document: Document, descendants: tuple[Path, ...]) -> Document:
 def overlaid(base: Document, top: Document) -> Document:
     """Named entries are replaced one by one, null removes one, and `changes` are added."""
     data, origins = dict(base.data), dict(base.origins)
+    if isinstance(data.get("sources"), dict):
+        data = _still_sourced(data, top.data)
     moved = dict(top.origins)
     for key, value in top.data.items():
         inherited = data.get(key)
@@ -66,7 +68,6 @@ def overlaid(base: Document, top: Document) -> Document:
         for prefix in replaced:
             origins = {path: at for path, at in origins.items() if path[: len(prefix)] != prefix}
             origins[prefix] = top.origin(*prefix)
-    _drop_outdated_sources(data, top.data)
     return Document(data, origins | moved)
 
 
@@ -76,8 +77,13 @@ def _shifted(path: tuple[Any, ...], count: int) -> tuple[Any, ...]:
     )
 
 
-def _drop_outdated_sources(data: dict[str, Any], top: dict[str, Any]) -> None:
-    """An inherited source does not vouch for a value that has been replaced."""
-    sources, replaced, own = data.get("sources"), top.get("parameters"), top.get("sources") or {}
-    if isinstance(sources, dict) and isinstance(replaced, dict) and isinstance(own, dict):
-        data["sources"] = {k: text for k, text in sources.items() if k not in replaced or k in own}
+def _still_sourced(base: dict[str, Any], top: dict[str, Any]) -> dict[str, Any]:
+    """An inherited source does not vouch for what has been replaced or removed."""
+
+    def named(data: dict[str, Any], *keys: str) -> set[str]:
+        return {name for key in keys if isinstance(data.get(key), dict) for name in data[key]}
+
+    # A factor often bears its parameter's name, and the source is then the parameter's.
+    outdated = named(top, "factors", "scenarios") - named(base, "parameters")
+    outdated |= named(top, "parameters")
+    return base | {"sources": {n: base["sources"][n] for n in base["sources"] if n not in outdated}}
