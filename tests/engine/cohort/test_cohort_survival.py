@@ -213,7 +213,7 @@ def test_schools_and_admissions_follow_from_the_population():
 
 
 CRUDE = {"mortality": None, "crude_death_rate": 0.008}
-CRUDE["death_distribution"] = rows([1, 3], age=["0-64", "65+"])
+CRUDE["death_distribution"] = rows([1, 3], age=["0-74", "75+"])
 
 
 @pytest.mark.parametrize("deaths", [{}, CRUDE], ids=["by age", "crude"])
@@ -223,7 +223,6 @@ def test_whole_persons_agree_with_expected_values_below_the_cap(deaths):
     study = {
         "scenarios": {"rezoning": []},
         "factors": {"longevity": None},
-        "sources": {"longevity": None},
         "tables": {},
     }
     expected = simulate(suburb(**inputs) | study)
