@@ -1,0 +1,1 @@
+"""Parameters from the user's margins, episodes and published totals."""

@@ -1,0 +1,111 @@
+"""Simulate the base period with the fitted parameters, and set it beside the records."""
+
+import math
+from collections.abc import Iterator
+from typing import Any
+
+import numpy as np
+import pandas as pd
+from engine.hospital.calendar import Calendar
+
+from engine.arrays import Floats
+from engine.labelled import LabelledArray
+from ensemble.design.build import build_design
+from ensemble.execution.runner import Runner
+from ensemble.plan.layout import RUNS
+from ensemble.plan.plan import make_plan
+from ensemble.records.fit.draft import MODEL, Draft
+from ensemble.records.fit.labelling import band_of
+from ensemble.records.fit.proportional import quotient
+from ensemble.records.fit.stays import Observed
+from ensemble.study.load import load_study
+
+# So many admissions put the Monte Carlo error of the bed-days near 0.3%.
+ADMISSIONS_SIMULATED = 300_000
+FEWEST_REPLICATES, MOST_REPLICATES = 4, 400
+MOST_PERSON_YEARS = 3e8
+PERSONS_TO_FIND_NEW_YEAR = 2_000_000
+WORRYING_PERCENT = 2.0
+
+
+def on_new_year(observed: Observed, draft: Draft) -> LabelledArray:
+    """The population on 1 January that has the given one as its mean over the base year.
+
+    Were the given one taken for 1 January, half a year of ageing would raise the base year's
+    admissions, by as much as 2%.
+    """
+    table, by_age = observed.population, "age" in observed.traits
+    bands = observed.stays.labels.get("age", ("0+",))
+    band = band_of(table.labels["age"], bands)
+    wanted = np.eye(len(bands))[:, band] @ table.values
+    kept = {"average_population": ["year", *["age"] * by_age, "sex"]}
+    for _ in range(2):
+        inputs = draft.inputs(initial_population=table, years=1, persons=PERSONS_TO_FIND_NEW_YEAR)
+        mean = next(_runs(inputs, kept, 1))["average_population"].reshape(wanted.shape)
+        scale = quotient(wanted, mean).clip(0.7, 1.4)
+        table = LabelledArray(table.name, table.labels, table.values * scale[band])
+    return table
+
+
+def observed_beside_simulated(observed: Observed, draft: Draft) -> pd.DataFrame:
+    days, stays = len(observed.period.days), observed.stays
+    runs = np.array(list(_simulated(observed, draft)))
+    nights = stays.nights.sum()
+    frame = pd.DataFrame(
+        {
+            "measure": ["admissions", "bed_days", "mean_census", "peak_census"],
+            "observed": [stays.admissions.sum(), nights, nights / days, observed.peak_census],
+            "simulated": runs.mean(axis=0),
+            "mcse": runs.std(axis=0, ddof=1) / math.sqrt(len(runs)),
+        }
+    )
+    frame["difference_percent"] = 100 * (frame["simulated"] / frame["observed"] - 1)
+    frame.attrs["notes"] = [
+        f"Totals over the {days:,} days of the base period. Simulated is the mean of {len(runs)} "
+        "runs with the population held still, and mcse is its Monte Carlo error."
+    ]
+    frame.attrs["warnings"] = list(_misfits(frame, len(runs)))
+    return frame
+
+
+def _misfits(frame: pd.DataFrame, runs: int) -> Iterator[str]:
+    admissions, bed_days, _, peak = frame.to_dict("records")
+    for row in (admissions, bed_days):
+        gap = abs(row["simulated"] - row["observed"])
+        if abs(row["difference_percent"]) > WORRYING_PERCENT and gap > 3 * row["mcse"]:
+            yield f"The simulated {row['measure']} are off by {row['difference_percent']:.1f}%."
+    if peak["observed"] > peak["simulated"] + 3 * peak["mcse"] * math.sqrt(runs):
+        yield (
+            f"The records peak at {peak['observed']:,.0f} beds and the model at about "
+            f"{peak['simulated']:,.0f}. They have surges that season, weekday and chance do not "
+            "explain, so expect the projected peaks to be too low."
+        )
+
+
+def _simulated(observed: Observed, draft: Draft) -> Iterator[list[float]]:
+    """Runs start on 1 January, so the season is turned until that is the period's first month."""
+    days, first = len(observed.period.days), observed.period.base_year
+    years = int(Calendar(range(first, first + days // 365 + 1)).year_of_day[days - 1]) + 1
+    changed: dict[str, Any] = {"initial_population": observed.population, "fixed_population": True}
+    if season := draft.parameters.get("admission_season"):
+        turned = np.roll(season.values, -observed.period.month_of_day[0])
+        changed["admission_season"] = LabelledArray(season.name, season.labels, turned)
+    affordable = MOST_PERSON_YEARS / (draft.parameters["persons"] * years)
+    wanted = min(ADMISSIONS_SIMULATED / observed.stays.admissions.sum(), affordable)
+    replicates = int(np.clip(wanted, FEWEST_REPLICATES, MOST_REPLICATES))
+    kept = {name: ["year"] for name in ("admissions", "bed_days", "peak_beds")}
+    for run in _runs(draft.inputs(years=years, days=days, **changed), kept, replicates):
+        nights = run["bed_days"].sum()
+        yield [run["admissions"].sum(), nights, nights / days, run["peak_beds"].max()]
+
+
+def _runs(
+    parameters: dict[str, Any], tables: dict[str, list[str]], replicates: int
+) -> Iterator[dict[str, Floats]]:
+    study = load_study({"model": MODEL, "parameters": parameters, "tables": tables})
+    design = build_design(study)
+    runner = Runner(study, design, make_plan(study, design))
+    case = runner.case(0, 0)
+    for replicate in range(replicates):
+        arrays = runner.arrays(runner.finish(case, runner.simulate(case, replicate)))
+        yield {name: arrays[name, RUNS] for name in tables}

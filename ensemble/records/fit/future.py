@@ -1,0 +1,85 @@
+"""The births, deaths and migration that carry the population forward."""
+
+import math
+import os
+from pathlib import Path
+from typing import Any
+
+from engine.labelled import LabelledArray
+from engine.spans import Span, span_of
+from ensemble.errors import InputError
+from ensemble.files.tables import read_table
+from ensemble.records.fit.draft import DECLARED, Draft
+from ensemble.records.fit.request import Request
+from ensemble.study.load import load_study
+from ensemble.study.study import Study
+
+DEFAULT_EXAMPLE = "hospital-beds"
+# Migration is a count of persons, which fits no region but its own.
+BORROWED = ("mortality", "fertility", "sex_ratio_at_birth")
+PLAIN_DIMS = {"year", "age", "sex"}
+
+
+def add_future(draft: Draft, request: Request) -> None:
+    own = {name: given for name, given in request.vital_rates.items() if given is not None}
+    for name, given in own.items():
+        _add_own(draft, name, given, request)
+    lacking = [name for name in BORROWED if name not in own]
+    if request.future or {"mortality", "fertility"} - own.keys():
+        _borrow(draft, lacking, request.future)
+    if "net_migration" not in own:
+        draft.notes.append("Future population: no migration. --net-migration adds it.")
+
+
+def _add_own(draft: Draft, name: str, given: Any, request: Request) -> None:
+    option, named = "--" + name.replace("_", "-"), isinstance(given, str | os.PathLike)
+    source = {"file": given, **request.other_reading} if named else given
+    table = read_table(source, DECLARED[name], Path(), option)
+    origin = Path(given).name if named else "a table"
+    draft.notes.append(f"Future population: your own {name}, from {origin}.")
+    _give(draft, name, table, f"The user's own, from {origin}.", option)
+
+
+def _borrow(draft: Draft, names: list[str], future: str | os.PathLike[str] | None) -> None:
+    study = load_study(future or DEFAULT_EXAMPLE)
+    origin = os.fspath(future) if future else f"the shipped example {DEFAULT_EXAMPLE}"
+    parameters = study.parameters()
+    names = [name for name in names if parameters.get(name) is not None]
+    if "mortality" not in names and "mortality" not in draft.parameters:
+        raise InputError(f"{origin} has no mortality.", "--future", "Name a study that has.")
+    draft.notes.append(f"Future population: {', '.join(names)} from {origin}.")
+    for name in names:
+        _give(draft, name, parameters[name], _credit(study, name, origin), "--future")
+    if not future:
+        draft.notes.append(
+            f"  Its mortality: {study.spec.sources.get('mortality', 'no source given.')} "
+            "For your own rates, give --mortality and --fertility."
+        )
+
+
+def _credit(study: Study, name: str, origin: str) -> str:
+    return f"{study.spec.sources.get(name, '')} Copied from {origin}.".strip()
+
+
+def _give(draft: Draft, name: str, table: Any, source: str, option: str) -> None:
+    if isinstance(table, LabelledArray):
+        if others := sorted(set(table.dims) - PLAIN_DIMS):
+            problem = f"Its {name} varies by {others[0]}, which the fitted study does not have."
+            raise InputError(problem, option, "Give rates by year, age and sex only.")
+        header = "persons" if name == "net_migration" else "value"
+        table = LabelledArray(header, _over_all_years(draft, name, table), table.values)
+    draft.give(name, table, source)
+
+
+def _over_all_years(draft: Draft, name: str, table: LabelledArray) -> dict[str, tuple[str, ...]]:
+    """The first and last periods are stretched to reach the years of the study."""
+    labels = dict(table.labels)
+    if "year" in labels:
+        spans = [span_of(label) for label in labels["year"]]
+        first = draft.parameters["start_year"]
+        if first < spans[0].start or spans[-1].stop < first + draft.parameters["years"]:
+            draft.notes.append(f"  Beyond the years that {name} covers, its nearest values hold.")
+        spans[0] = Span(min(first, spans[0].start), spans[0].stop)
+        spans[-1] = Span(spans[-1].start, math.inf)
+        labels["year"] = tuple(span.label for span in spans)
+    return labels

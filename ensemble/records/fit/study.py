@@ -1,0 +1,72 @@
+"""From what the records show to a study on disk. Nothing is written until the study has run."""
+
+from pathlib import Path
+
+import pandas as pd
+
+from ensemble.catalog.examples import STUDY_FILE
+from ensemble.records.fit import ledger as unused
+from ensemble.records.fit.base_period import observed_beside_simulated, on_new_year
+from ensemble.records.fit.draft import Draft
+from ensemble.records.fit.estimates import estimate
+from ensemble.records.fit.future import add_future
+from ensemble.records.fit.request import Request
+from ensemble.records.fit.stays import Observed
+from ensemble.records.fit.writing import csv_text
+
+MOST_PERSONS = 10_000_000
+
+
+def write_study(observed: Observed, ledger: unused.Ledger, request: Request) -> pd.DataFrame:
+    draft = _drafted(observed, request)
+    comparison = observed_beside_simulated(observed, draft)
+    _write(draft.files() | {unused.FILE: csv_text(ledger.listing())}, request)
+    comparison.attrs = {
+        "study": str(request.folder / STUDY_FILE),
+        "notes": [
+            *comparison.attrs["notes"],
+            f"The base period is {observed.period}. --start and --end change it.",
+            *observed.notes,
+            *ledger.notes(),
+            *draft.notes,
+        ],
+        "warnings": [
+            *observed.warnings,
+            *ledger.warnings(),
+            *draft.warnings,
+            *comparison.attrs["warnings"],
+        ],
+    }
+    return comparison
+
+
+def _drafted(observed: Observed, request: Request) -> Draft:
+    first, total = observed.period.base_year, max(1, round(observed.population.values.sum()))
+    draft = Draft(
+        f"Admissions and beds, {first} to {first + request.years - 1}",
+        f"{observed.source} The bands cover chance and the sampling error of the fit, but no "
+        "change in rates or stays, and no doubt about the future population.",
+    )
+    draft.give("start_year", first)
+    draft.give("years", request.years)
+    draft.give("persons", min(total, MOST_PERSONS))
+    source = "The population given to the fit, moved from the middle of the year to 1 January."
+    draft.give("initial_population", observed.population, source)
+    estimate(observed, draft, request.cell_factors)
+    add_future(draft, request)
+    draft.give("initial_population", on_new_year(observed, draft))
+    draft.notes.append(f"Sampling errors became {len(draft.factors)} factors.")
+    if total > MOST_PERSONS:
+        draft.warnings.append(
+            f"The study simulates a sample of {MOST_PERSONS:,}, which widens bands and raises "
+            f"peaks. To run at full size, give --set persons={total}."
+        )
+    return draft
+
+
+def _write(files: dict[str, str], request: Request) -> None:
+    for name in files:
+        request.refuse_to_replace(name)
+    request.folder.mkdir(parents=True, exist_ok=True)
+    for name, text in files.items():
+        Path(request.folder, name).write_text(text, encoding="utf-8", newline="\n")
