@@ -40,7 +40,7 @@ def bands(
     counts only some labels, such as `{"age": "65+"}`. With `simultaneous`, `low` to `high` holds
     whole trajectories. `above` adds the chance that a run exceeds that value.
 
-    The frame's `attrs["notes"]` say what each band covers, and `attrs["warnings"]` where it may not.
+    The frame's `attrs["notes"]` say what each band covers, and `attrs["warnings"]` what to doubt.
     """
     if above is not None and not math.isfinite(above):
         raise InputError(f"The threshold is {above}.", "--above", "Give a finite number.")

@@ -52,4 +52,6 @@ def bounds_caption(question: Question, subject: str) -> str:
 
 
 def _at_centre(question: Question) -> str:
-    return " with every factor at its centre" if question.design.factors and not question.drawn else ""
+    return (
+        " with every factor at its centre" if question.design.factors and not question.drawn else ""
+    )

@@ -82,7 +82,9 @@ def _contrast(question: Question, ratio: bool, runs: Floats) -> Findings:
 
 
 def _captions(question: Question, measure: str, against: str) -> dict[str, str]:
-    subject = f"ratio of means to {against}" if measure == "ratio" else f"mean difference from {against}"
+    subject = (
+        f"ratio of means to {against}" if measure == "ratio" else f"mean difference from {against}"
+    )
     covers = {"contrast": interval_caption(question, f"the {subject}")}
     if not question.exact:
         covers["pairing"] = (

@@ -1,5 +1,6 @@
 """What `bands`, `compare` and `sensitivity` share: the rows asked for, and the frame given back."""
 
+import math
 from collections.abc import Mapping, Sequence
 from typing import Any
 
@@ -7,6 +8,7 @@ import numpy as np
 import pandas as pd
 
 from engine.arrays import Array, Floats, Ints
+from engine.declarations import Label
 from ensemble.analysis.caveats import store_warnings
 from ensemble.analysis.findings import Findings, Statistic, evaluate
 from ensemble.analysis.limits import has_limits
@@ -17,6 +19,8 @@ from ensemble.store.cubes import Failure
 from ensemble.store.store import open_store
 from ensemble.study.cells import matching
 from ensemble.study.schema import BASELINE
+
+_Labels = Mapping[str, Sequence[Label]]
 
 UNDEFINED = (
     "The ratio is undefined in runs whose denominator is 0, and they are left out. Sum more cells."
@@ -37,7 +41,7 @@ class Question:
         self.scenarios = [named[index] for index in matching("scenario", named, chosen)]
         self.drawn = len(self.design.draws) > 0
         self.exact = self.store.plan.deterministic and not self.drawn
-        self._parts: list[tuple[dict[str, Sequence[Any]], Findings]] = []
+        self._parts: list[tuple[_Labels, Findings]] = []
         self._failures: set[Failure] = set()
         if not self.store.committed:
             fix = "Wait for the run, or repeat the `ensemble run` command."
@@ -73,7 +77,7 @@ class Question:
             undefined = Findings(doubts={UNDEFINED: undefined_cells(values, runs)})
             return undefined | statistic(values)
 
-        labels = {"scenario": [scenario], **self.selection.labels, **(items or {})}
+        labels: _Labels = {"scenario": [scenario], **self.selection.labels, **(items or {})}
         self._parts.append((labels, evaluate(runs, checked, along)))
 
     def answer(
@@ -112,7 +116,7 @@ class Question:
         pieces: dict[str, list[Array]] = {}
         cells = self.selection.size
         for labels, findings in self._parts:
-            shape = (cells, np.prod([len(names) for names in labels.values()]) // cells)
+            shape = (cells, math.prod(map(len, labels.values())) // cells)
             for name, values in getattr(findings, kind).items():
                 pieces.setdefault(name, []).append(
                     np.broadcast_to(values.reshape(cells, -1), shape).ravel()
@@ -122,10 +126,10 @@ class Question:
 
 def undefined_cells(values: Floats, runs: Runs) -> Array:
     """Where a run that is done and did not fail has no value, as for a ratio of 0 to 0."""
-    return (np.isnan(values) & runs.present).any(axis=(1, 2, 3))
+    return np.asarray((np.isnan(values) & runs.present).any(axis=(1, 2, 3)))
 
 
-def _label_columns(labels: Mapping[str, Sequence[Any]]) -> pd.DataFrame:
+def _label_columns(labels: _Labels) -> pd.DataFrame:
     index = pd.MultiIndex.from_product([list(names) for names in labels.values()], names=[*labels])
     return index.to_frame(index=False, allow_duplicates=True)
 

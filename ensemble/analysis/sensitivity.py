@@ -54,7 +54,7 @@ _REGRESSION = _Method(
     "coefficient",
     "The points' means are fitted by straight lines in all factors at once. slope is the output's "
     "change for one unit of the factor, with its {level} interval; coefficient is the same in "
-    "standard deviations. r_squared is the share of variation between points that the fit explains.",
+    "standard deviations. r_squared is the share of the points' variance that the fit explains.",
 )
 _SOBOL = _Method(
     "sobol",
@@ -109,7 +109,9 @@ def _findings(question: Question, method: _Method, runs: Runs, batch: Floats) ->
     deterministic = question.store.plan.deterministic
     found = method.findings(values, question.design, question.level, deterministic)
     undefined, constant = undefined[:, np.newaxis], constant[:, np.newaxis]
-    remark = np.select([undefined, constant], [remarks.UNDEFINED, remarks.CONSTANT], found["remark"])
+    remark = np.select(
+        [undefined, constant], [remarks.UNDEFINED, remarks.CONSTANT], found["remark"]
+    )
     figures = {n: np.where(undefined, np.nan, v) for n, v in found.columns.items() if n != "remark"}
     doubts = {
         doubt: rows.reshape(len(batch), -1) & ~(undefined | constant)

@@ -18,12 +18,12 @@ from ensemble.study.values import digest_of, read_value
 def load_study(study: StudyLike, overrides: Overrides | None = None) -> Study:
     document = (overrides or Overrides()).applied_to(read_document(study))
     spec = StudySpec.from_document(document)
-    points = None
-    if spec.design.file is not None:
-        document, points = with_own_points(document, spec)
-        spec = StudySpec.from_document(document)
     source = find_model(spec.model, document.origin("model").folder, document.place("model"))
-    resolver = _Resolver(document, source.load().parameters)
+    declared, points = source.load().parameters, None
+    if spec.design.file is not None:
+        document, points = with_own_points(document, spec, [each.name for each in declared])
+        spec = StudySpec.from_document(document)
+    resolver = _Resolver(document, declared)
     for name, factor in spec.factors.items():
         resolver.require_numeric(("factors", name), factor)
     for name in spec.sources:

@@ -1,43 +1,68 @@
 """The user's own points, from a table with a column for each factor."""
 
+import logging
+from collections.abc import Collection
 from typing import Any
 
-import numpy as np
-
-from engine.arrays import Floats
 from engine.declarations import Records
-from ensemble.errors import InputError
-from ensemble.files.sheet import read_sheet
+from ensemble.errors import InputError, suggestion
+from ensemble.files.column import Column
+from ensemble.files.names import fold
+from ensemble.files.open import open_sheet
 from ensemble.files.yaml import Document, Origin
 from ensemble.study.document import overlaid
 from ensemble.study.overrides import parse_assignment
 from ensemble.study.schema import StudySpec
 
+log = logging.getLogger(__name__)
+
 POINTS_INPUT = "design-points"
 
-_ROW_NUMBERS = ("", "point")
+_ROW_LABELS = ("", "point", "id", "index", "name", "label", "note", "notes")
 
 
-def with_own_points(document: Document, spec: StudySpec) -> tuple[Document, Records]:
-    """A column that names no factor, such as `mortality*`, adds one to the study."""
+def with_own_points(
+    document: Document, spec: StudySpec, parameters: Collection[str]
+) -> tuple[Document, Records]:
+    """A column that names a parameter, such as `occupancy` or `mortality*`, adds a factor."""
     origin = document.origin("design", "file")
-    sheet = read_sheet(spec.design.file, origin.folder, origin.place)
-    points = Records()
-    for index, name in enumerate(sheet.header):
-        if name in _ROW_NUMBERS and name not in spec.factors:
+    sheet = open_sheet(spec.design.file, folder=origin.folder, place=origin.place)
+    known, points = [*spec.factors, *parameters], Records()
+    for column in sheet.columns:
+        name = _spelt_as(column.name, known)
+        if name not in known and fold(name) in _ROW_LABELS:
             continue
-        place = f"{sheet.name}, column {name}"
-        values = np.array([float(row[index]) for row in sheet.rows])
         if name not in spec.factors:
-            name, factor = _new_factor(name, values, place)
-            added = {("factors", name): Origin(place, origin.folder)}
-            document = overlaid(document, Document({"factors": {name: factor}}, added))
-        points[name] = values
+            place = Origin(f"{sheet.name}, column {column.name!r}", origin.folder)
+            factor = _new_factor(name, column, known, place.place)
+            name = name.rstrip("*+= ")
+            added = Document({"factors": {name: factor}}, {("factors", name): place})
+            document = overlaid(document, added)
+        if name in points:
+            raise InputError(f"Two columns give {name}.", sheet.name, "Keep one.")
+        points[name] = column.numbers().strict()
+    if not points:
+        raise InputError("No column names a factor.", sheet.name, suggestion("", known))
+    for note in sheet.notes:
+        log.info(note)
     return document, points
 
 
-def _new_factor(header: str, values: Floats, place: str) -> tuple[str, dict[str, Any]]:
-    example = "a factor's name, occupancy or mortality*"
+def _spelt_as(header: str, names: Collection[str]) -> str:
+    """`Stay Scale` means `stay_scale`, but `mortality*` does not mean `mortality`."""
+    if header in names or set(header) & set("*+["):
+        return header
+    return next((name for name in names if fold(name) == fold(header)), header)
+
+
+def _new_factor(header: str, column: Column, known: Collection[str], place: str) -> dict[str, Any]:
+    example = "a factor's name, a parameter's, or mortality*"
     target, operation, _ = parse_assignment(f"{header.rstrip('=')}=0", place, example)
-    limits = [float(values.min()), float(values.max())]
-    return header.rstrip("*+= "), target | {operation: {"bounds": limits}}
+    if target["parameter"] not in known:
+        problem = "This names neither a factor nor a parameter."
+        raise InputError(problem, place, suggestion(target["parameter"], known))
+    values = column.numbers().strict()
+    if values.min() == values.max():
+        fix = "Leave the column out, and use --set."
+        raise InputError("Every point has the same value.", place, fix)
+    return target | {operation: {"bounds": [float(values.min()), float(values.max())]}}

@@ -96,6 +96,9 @@ class DesignChoice(Section):
             return given
         given = cls.spelt_out(given)
         method = given.get("method") or ("bounds" if given.get("file") is None else "file")
+        if method == "file" and (reading := given.keys() - cls.model_fields.keys()):
+            options = {key: given.pop(key) for key in sorted(reading)}
+            given["file"] = {"file": given.get("file"), **options}
         if method not in get_args(Method):
             raise ValueError(f"There is no {method!r}. {suggestion(method, get_args(Method))}")
         return given | {"method": method}
