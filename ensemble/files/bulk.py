@@ -155,13 +155,15 @@ def _merged(parts: Sequence[Cells]) -> Cells:
     texts = pa.chunked_array(arrays, pa.string())
     starts = np.cumsum([0, *map(len, arrays)], dtype=np.int32)
     codes = np.concatenate([part.codes + start for part, start in zip(parts, starts, strict=False)])
-    if max(map(len, arrays)) > MOST_PLAIN_TEXTS:
-        return ManyCells(texts, codes)
     if not len(texts):
         return Cells([], codes)
+    if len(texts) > max(MOST_PLAIN_TEXTS, 0.6 * len(codes)):  # too few repeats to be worth finding
+        return ManyCells(texts, codes)
     encoded = texts.dictionary_encode()
-    distinct = Cells.of(encoded.chunk(0).dictionary.to_pylist())
-    return distinct.take(_indices(encoded)).take(codes)
+    distinct = encoded.chunk(0).dictionary
+    if len(distinct) > MOST_PLAIN_TEXTS:
+        return ManyCells(pa.chunked_array([distinct]), _indices(encoded)[codes])
+    return Cells.of(distinct.to_pylist()).take(_indices(encoded)).take(codes)
 
 
 def _indices(encoded: pa.ChunkedArray) -> Array:

@@ -1,0 +1,1 @@
+"""Statistics on users' own records, and parameters fitted to them."""
