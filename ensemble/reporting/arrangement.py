@@ -1,0 +1,81 @@
+"""Which of a frame's label columns runs along an axis, and which make panels."""
+
+import math
+from collections.abc import Mapping, Sequence
+from typing import Any, NamedTuple
+
+import numpy as np
+import pandas as pd
+
+from engine.arrays import Floats
+from engine.declarations import Label
+from ensemble.reporting.wording import capitalised, labelled
+
+MOST_PANELS = 36
+MOST_ROWS = 120
+FEWEST_STEPS_IN_LINE = 13
+
+
+class Arrangement(NamedTuple):
+    along: str | None
+    continuous: bool  # whether lines may join the labels of `along`
+    panels: tuple[str, ...]
+    fixed: dict[str, Label]  # the dimensions that have one label
+    fits: bool
+
+
+def arrange(labels: Mapping[str, Sequence[Label]]) -> Arrangement:
+    """The year runs along the axis. Failing that, any long count does, or the longest dimension."""
+    varying = {dim: names for dim, names in labels.items() if len(names) > 1}
+    lines = {dim for dim, names in varying.items() if _is_continuous(dim, names)}
+    along = max(varying, key=lambda d: (d == "year", d in lines, len(varying[d])), default=None)
+    panels = tuple(dim for dim in varying if dim != along)
+    fixed = {dim: names[0] for dim, names in labels.items() if dim not in varying}
+    rows_fit = along is None or along in lines or len(varying[along]) <= MOST_ROWS
+    fits = rows_fit and math.prod(len(varying[dim]) for dim in panels) <= MOST_PANELS
+    return Arrangement(along, along in lines, panels, fixed, fits)
+
+
+def _is_continuous(dim: str, labels: Sequence[Label]) -> bool:
+    counts = all(str(label).removeprefix("-").isdecimal() for label in labels)
+    return counts and (dim == "year" or len(labels) >= FEWEST_STEPS_IN_LINE)
+
+
+def labels_in(frame: pd.DataFrame, *, besides: Sequence[str] = ()) -> dict[str, list[Label]]:
+    dims = (dim for dim in frame.attrs["labels"] if dim in frame and dim not in besides)
+    return {dim: frame[dim].unique().tolist() for dim in dims}
+
+
+class Grid:
+    """A frame's columns as arrays by panel, series and position, in order of first appearance."""
+
+    def __init__(
+        self,
+        frame: pd.DataFrame,
+        panels: Sequence[str],
+        series: Sequence[str],
+        positions: Sequence[str],
+    ) -> None:
+        self._frame, self._panel_dims = frame, panels
+        codes, keys = zip(
+            *(_coded(frame, dims) for dims in (panels, series, positions)), strict=True
+        )
+        self._codes = codes
+        self.panels, self.series, self.positions = keys
+
+    def __getitem__(self, column: str) -> Floats:
+        cells = np.full((len(self.panels), len(self.series), len(self.positions)), np.nan)
+        if column in self._frame:
+            cells[self._codes] = self._frame[column].to_numpy(dtype=float)
+        return np.where(np.isfinite(cells), cells, np.nan)
+
+    @property
+    def titles(self) -> list[str]:
+        named = (map(labelled, self._panel_dims, key) for key in self.panels)
+        return [capitalised(", ".join(labels)) for labels in named]
+
+
+def _coded(frame: pd.DataFrame, dims: Sequence[str]) -> tuple[list[int], list[tuple[Any, ...]]]:
+    keys = zip(*(frame[dim].tolist() for dim in dims), strict=True) if dims else [()] * len(frame)
+    seen: dict[tuple[Any, ...], int] = {}
+    return [seen.setdefault(key, len(seen)) for key in keys], list(seen)

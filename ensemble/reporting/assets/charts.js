@@ -1,0 +1,273 @@
+// Draws the charts of chart.py with Plotly. Each panel is a plot of its own, so that the page's
+// grid can wrap them on a phone.
+
+const INK = "#1c2733";
+const MUTED = "#55626f";
+const GRID = "#e6eaee";
+const DASHES = ["solid", "8px,4px", "2px,3px", "10px,3px,2px,3px"];
+const SYMBOLS = ["circle", "square", "diamond", "triangle-up"];
+const OPACITY = { spread: 0.26, bounds: 0.08, error: 0.42 };
+const WHISKER_WIDTH = { spread: 9, bounds: 1.5, error: 3 };
+const CHARACTER_WIDTH = 7;
+
+const fewDigits = new Intl.NumberFormat("en", { maximumSignificantDigits: 4 });
+const wholeNumber = new Intl.NumberFormat("en", { maximumFractionDigits: 0 });
+
+function formatted(value) {
+  if (value === null) return "–";
+  return (Math.abs(value) >= 1000 ? wholeNumber : fewDigits).format(value).replace("-", "−");
+}
+
+// Plotly reads tags and entities in any text, and labels are the user's.
+function literal(text) {
+  return text.replaceAll("&", "&amp;").replaceAll("<", "&lt;").replaceAll(">", "&gt;");
+}
+
+function wrapped(text, characters) {
+  const line = new RegExp(`\\S.{0,${characters - 1}}(?=\\s|$)|\\S{${characters}}`, "gu");
+  return (text.match(line) ?? []).map(literal).join("<br>");
+}
+
+function faded(colour, opacity) {
+  const [red, green, blue] = colour.match(/\w\w/g).map((pair) => parseInt(pair, 16));
+  return `rgba(${red},${green},${blue},${opacity})`;
+}
+
+function hasBars(chart) {
+  return chart.kind !== "fan" && chart.kind !== "dots";
+}
+
+function drawnRanges(chart, panel, series) {
+  const crowded = hasBars(chart) || (chart.kind === "fan" && panel.series.length > 1);
+  return crowded ? series.ranges.slice(0, 1) : series.ranges;
+}
+
+function hoverText(chart, series, row, ranges) {
+  const value = `${literal(series.name)}: <b>${formatted(series.values[row])}</b>`;
+  const lines = ranges
+    .filter((range) => range.low[row] !== null)
+    .map(({ name, low, high }) => `${name}: ${formatted(low[row])} to ${formatted(high[row])}`);
+  return [value, ...lines].join("<br>");
+}
+
+// A band is drawn in pieces, so that it does not bridge a position that has no value.
+function bandTraces(x, range, colour, strength) {
+  const pieces = [[]];
+  range.low.forEach((low, row) => (low === null ? pieces.push([]) : pieces.at(-1).push(row)));
+  const outlined = range.style === "bounds";
+  return pieces.filter((rows) => rows.length).flatMap((rows) =>
+    [range.low, range.high].map((edge, side) => ({
+      x: rows.map((row) => x[row]),
+      y: rows.map((row) => edge[row]),
+      mode: "lines",
+      line: { color: faded(colour, 0.7), width: outlined ? 1 : 0, dash: "2px,3px" },
+      fill: side ? "tonexty" : "none",
+      fillcolor: faded(colour, OPACITY[range.style] * strength),
+      hoverinfo: "skip",
+    })),
+  );
+}
+
+function fanTraces(chart, panel) {
+  const x = chart.positions.map(Number);
+  const strength = panel.series.length > 1 ? 0.55 : 1;
+  const bands = panel.series.flatMap((series) =>
+    drawnRanges(chart, panel, series).flatMap((range) =>
+      bandTraces(x, range, series.colour, strength),
+    ),
+  );
+  const lines = panel.series.map((series, index) => ({
+    x,
+    y: series.values,
+    mode: series.values.includes(null) ? "lines+markers" : "lines",
+    line: { color: series.colour, width: 2.25, dash: DASHES[index % DASHES.length] },
+    hovertext: x.map((_, row) => hoverText(chart, series, row, drawnRanges(chart, panel, series))),
+    hoverinfo: "x+text",
+  }));
+  return [...bands, ...lines];
+}
+
+// Where a series lies within each row, and how much of the row it has.
+function lane(chart, panel, index) {
+  const stacked = chart.kind === "dots" || chart.kind === "bars";
+  const count = stacked ? panel.series.length : 1;
+  const height = (chart.kind === "pyramid" ? 0.86 : 0.68) / count;
+  const offset = stacked ? (index - (count - 1) / 2) * height : 0;
+  return { y: chart.positions.map((_, row) => row + offset), height };
+}
+
+function whiskerTrace(y, range, line) {
+  return {
+    x: y.flatMap((_, row) => [range.low[row], range.high[row], null]),
+    y: y.flatMap((at) => [at, at, null]),
+    mode: "lines",
+    line,
+    hoverinfo: "skip",
+  };
+}
+
+function rowHover(chart, series) {
+  const text = (position, row) =>
+    `<b>${wrapped(position, 40)}</b><br>${hoverText(chart, series, row, series.ranges)}`;
+  return { hovertext: chart.positions.map(text), hoverinfo: "text" };
+}
+
+function dotTraces(chart, panel) {
+  return panel.series.flatMap((series, index) => {
+    const { y } = lane(chart, panel, index);
+    const whiskers = series.ranges.map((range) =>
+      whiskerTrace(y, range, {
+        color: faded(series.colour, range.style === "spread" ? 0.3 : 0.9),
+        width: WHISKER_WIDTH[range.style],
+        dash: range.style === "bounds" ? "2px,3px" : "solid",
+      }),
+    );
+    const marker = { color: series.colour, size: 9, symbol: SYMBOLS[index % SYMBOLS.length] };
+    const dots = { x: series.values, y, mode: "markers", marker, ...rowHover(chart, series) };
+    return [...whiskers, dots];
+  });
+}
+
+// Where a bar's figures lie on the axis.
+function placed(series, values, sign = 1) {
+  return values.map((value, row) => (value === null ? null : (series.starts[row] ?? 0) + sign * value));
+}
+
+function barTraces(chart, panel) {
+  return panel.series.flatMap((series, index) => {
+    const { y, height } = lane(chart, panel, index);
+    const sign = chart.kind === "pyramid" && index === 0 ? -1 : 1;
+    const bars = {
+      type: "bar",
+      orientation: "h",
+      x: series.values.map((value) => (value === null ? null : sign * value)),
+      y,
+      width: height,
+      base: y.map((_, row) => series.starts[row] ?? 0),
+      marker: { color: faded(series.colour, 0.88) },
+      ...rowHover(chart, series),
+    };
+    const whiskers = drawnRanges(chart, panel, series).map(({ low, high }) => {
+      const ends = { low: placed(series, low, sign), high: placed(series, high, sign) };
+      return whiskerTrace(y, ends, { color: INK, width: 1.25 });
+    });
+    return [bars, ...whiskers, textTrace(series, y)];
+  });
+}
+
+// Each bar's text stands clear of the bar and of its whisker.
+function textTrace(series, y) {
+  const [range] = series.ranges;
+  const ends = series.values.map((value, row) => range?.[value < 0 ? "low" : "high"][row] ?? value);
+  return {
+    x: placed(series, ends),
+    y,
+    mode: "text",
+    text: series.texts.map((text) => `\u00a0${literal(text)}\u00a0`),
+    textposition: series.values.map((value) => (value < 0 ? "middle left" : "middle right")),
+    textfont: { color: INK },
+    cliponaxis: false,
+    hoverinfo: "skip",
+  };
+}
+
+// The values that every panel's axis must hold, with room for the bars' texts.
+function valueRange(chart, length) {
+  const everySeries = chart.panels.flatMap((panel) => panel.series.map((one) => [panel, one]));
+  const values = everySeries.flatMap(([panel, series]) => {
+    const edges = drawnRanges(chart, panel, series).flatMap((range) => [range.low, range.high]);
+    return [series.values, ...edges].flatMap((figures) => placed(series, figures));
+  });
+  const known = [chart.reference, ...values].filter((value) => value !== null);
+  const low = known.reduce((least, value) => Math.min(least, value), known[0] ?? 0);
+  const high = known.reduce((most, value) => Math.max(most, value), known[0] ?? 0);
+  const span = high - low || Math.abs(high) || 1;
+  if (chart.kind === "pyramid") return [-1.04 * span, 1.04 * span];
+  if (!hasBars(chart)) return [low - 0.05 * span, high + 0.05 * span];
+  const room = span * Math.min(70 / length, 0.5);
+  return [low === 0 ? 0 : low - room, high === 0 && low < 0 ? 0.02 * span : high + room];
+}
+
+// Both sides of a pyramid count upwards.
+function mirroredTicks(reach) {
+  const power = 10 ** Math.floor(Math.log10(reach / 2.2 || 1));
+  const step = power * ([5, 2, 1].find((multiple) => multiple * power <= reach / 2.2) ?? 1);
+  const count = Math.floor(reach / step);
+  const tickvals = Array.from({ length: 2 * count + 1 }, (_, index) => (index - count) * step);
+  const compact = new Intl.NumberFormat("en", { notation: "compact" });
+  return { tickvals, ticktext: tickvals.map((value) => compact.format(Math.abs(value))) };
+}
+
+function axis(title, characters, more) {
+  const text = wrapped(title, Math.floor(characters));
+  const common = { fixedrange: true, automargin: true, zeroline: false, gridcolor: GRID };
+  const ticks = { tickangle: 0, ticklabelstandoff: 4 };
+  return { title: { text, standoff: 10, font: { size: 12 } }, ...common, ...ticks, ...more };
+}
+
+function valueAxis(chart, length) {
+  const range = valueRange(chart, length);
+  const ticks =
+    chart.kind === "pyramid"
+      ? mirroredTicks(range[1])
+      : { nticks: Math.max(5, Math.min(8, Math.floor(length / (chart.kind === "fan" ? 28 : 90)))) };
+  const tickformat = Math.max(...range.map(Math.abs)) >= 1e6 ? "~s" : ",~r";
+  return axis(chart.value_title, length / CHARACTER_WIDTH, { range, tickformat, ...ticks });
+}
+
+function fanLayout(chart, width) {
+  const height = Math.round(Math.max(230, Math.min(380, width * 0.52)));
+  const span = chart.positions.at(-1) - chart.positions[0];
+  const ticks = span < width / 90 ? { dtick: 1 } : { nticks: Math.floor(width / 60) };
+  const line = { showgrid: false, showline: true, linecolor: MUTED, ticks: "outside" };
+  return {
+    height,
+    hovermode: "x unified",
+    xaxis: axis(chart.position_title, 40, { ...line, ...ticks, tickformat: "d", spikethickness: -2 }),
+    yaxis: valueAxis(chart, height - 50),
+  };
+}
+
+function rowLayout(chart, panel, width) {
+  const rows = chart.positions.length;
+  const pyramid = chart.kind === "pyramid";
+  const labels = chart.positions.map((text) => wrapped(text, Math.floor(width / 21)));
+  const lines = Math.max(...labels.map((label) => label.split("<br>").length));
+  const lanes = chart.kind === "spans" ? 1 : panel.series.length;
+  const rowHeight = pyramid ? 320 / rows : Math.max(rows > 12 ? 22 : 40, 8 + 15 * Math.max(lines, lanes));
+  const shown = (_, row) => row % Math.ceil(14 / rowHeight) === 0;
+  const ticks = { tickvals: [...labels.keys()].filter(shown), ticktext: labels.filter(shown) };
+  const range = pyramid ? [-0.5, rows - 0.5] : [rows - 0.5, -0.5];
+  const look = { showgrid: false, tickfont: { color: INK } };
+  return {
+    height: 60 + rows * rowHeight,
+    hovermode: "closest",
+    barmode: "overlay",
+    xaxis: valueAxis(chart, width * 0.7),
+    yaxis: axis(chart.position_title, 30, { range, ...ticks, ...look }),
+  };
+}
+
+function referenceLine(chart) {
+  if (chart.reference === null) return [];
+  const [along, across] = chart.kind === "fan" ? "yx" : "xy";
+  const at = { [`${along}0`]: chart.reference, [`${along}1`]: chart.reference };
+  const through = { [`${across}ref`]: "paper", [`${across}0`]: 0, [`${across}1`]: 1 };
+  return [{ type: "line", line: { color: MUTED, width: 1 }, ...at, ...through }];
+}
+
+function drawPanel(element, chart, panel) {
+  const width = element.clientWidth;
+  const traces = { fan: fanTraces, dots: dotTraces }[chart.kind] ?? barTraces;
+  const layout = {
+    width,
+    margin: { l: 8, r: 20, t: 8, b: 8 },
+    font: { family: getComputedStyle(element).fontFamily, size: 12, color: MUTED },
+    hoverlabel: { bgcolor: "white", bordercolor: GRID, font: { color: INK }, align: "left" },
+    showlegend: false,
+    dragmode: false,
+    shapes: referenceLine(chart),
+    ...(chart.kind === "fan" ? fanLayout(chart, width) : rowLayout(chart, panel, width)),
+  };
+  Plotly.react(element, traces(chart, panel), layout, { displayModeBar: false });
+}

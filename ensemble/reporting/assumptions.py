@@ -1,0 +1,131 @@
+"""What a study assumed, on whose word, and how to run it again."""
+
+import shlex
+from collections.abc import Iterable
+from typing import Any, NamedTuple
+
+from engine.labelled import LabelledArray
+from ensemble.reporting.wording import counted, listing, percent, span
+from ensemble.store.store import Store
+from ensemble.study.distributions import Distribution
+from ensemble.study.schema import Change, Target
+
+_OPERATIONS = {"set": "set to", "times": "times", "plus": "plus"}
+
+
+class Assumption(NamedTuple):
+    name: str
+    meaning: str
+    value: str
+    source: str
+
+    @property
+    def mark(self) -> str:
+        if self.source.casefold().startswith("illustrative"):
+            return "Illustrative"
+        return "Partly illustrative" if "illustrative" in self.source.casefold() else ""
+
+
+def assumptions(store: Store) -> dict[str, list[Assumption]]:
+    """Under a heading for each kind that the study has."""
+    spec = store.spec
+
+    def entry(name: str, parameter: str | None, value: str) -> Assumption:
+        meaning = store.attributes["parameters"][parameter]["help"] if parameter else ""
+        return Assumption(name, meaning, value, spec.sources.get(name, ""))
+
+    groups = {
+        "Scenarios": [entry(n, None, _changes(store, c)) for n, c in spec.scenarios.items()],
+        "Uncertain assumptions": [
+            entry(name, factor.parameter, _target(factor, _distribution(factor.distribution)))
+            for name, factor in spec.factors.items()
+        ],
+        "Changes to every scenario": [
+            entry(change.parameter, change.parameter, _changes(store, [change]))._replace(source="")
+            for change in spec.changes
+        ],
+        "Inputs": [entry(n, n, _value(store, n, given)) for n, given in spec.parameters.items()],
+    }
+    return {heading: group for heading, group in groups.items() if group}
+
+
+def illustrative_count(store: Store) -> int:
+    return sum(bool(entry.mark) for group in assumptions(store).values() for entry in group)
+
+
+def commands(store: Store, report_name: str, level: float) -> list[str]:
+    """A study that was built in Python has no file to name."""
+    arguments, plan = store.attributes.get("arguments"), store.plan
+    name = store.location.name.rstrip("/").rpartition("/")[2]
+    replicates = [] if plan.deterministic else ["--replicates", str(plan.replicates)]
+    lines = [["run", *arguments, *replicates, "-o", name]] if arguments else []
+    lines.append(["verify", name])
+    lines.append(["report", name, "-o", report_name, *(["--level", str(level)] * (level != 0.95))])
+    return [shlex.join(["ensemble", *line]) for line in lines]
+
+
+def provenance(store: Store) -> dict[str, str]:
+    plan, spec = store.plan, store.spec
+    done = sum(block.size for block in store.committed)
+    replicates = (
+        "none: the model is deterministic" if plan.deterministic else f"{plan.replicates:,}"
+    )
+    design = f"{store.design.method}, {counted(plan.points, 'point')}"
+    return {
+        "Model": spec.model,
+        "Runs": f"{done:,}" if done == plan.runs else f"{done:,} of {plan.runs:,}",
+        "Replicates": replicates,
+        "Design": design if spec.factors else "none: no assumption is varied",
+        "Seed": str(spec.seed),
+        "Software": ", ".join(map(" ".join, store.attributes["versions"].items())),
+    }
+
+
+def _changes(store: Store, changes: Iterable[Change]) -> str:
+    def amount(change: Change) -> str:
+        if change.operation == "set":
+            return _value(store, change.parameter, change.amount)
+        return _exact(change.amount)
+
+    return "\n".join(_target(change, amount(change)) for change in changes) or "no change"
+
+
+def _target(target: Target, amount: str) -> str:
+    text = f"{target.parameter} {_OPERATIONS[target.operation]} {amount}"
+    if target.where:
+        text += ", for " + listing(f"{dim} {' or '.join(v)}" for dim, v in target.where.items())
+    if target.phase_in:
+        text += ", phased in from {} to {}".format(*target.phase_in)
+    return text
+
+
+def _distribution(known: Distribution) -> str:
+    limits = " to ".join(map(_exact, known.limits))
+    if known.values:
+        return " or ".join(map(_exact, known.values))
+    if known.triangular:
+        return f"{limits} (triangular, likeliest {_exact(known.triangular[1])})"
+    if known.covers:
+        return f"{limits} ({known.kind}, with {percent(known.covers)} between these)"
+    return limits
+
+
+def _value(store: Store, parameter: str, given: Any) -> str:
+    unit = store.attributes["parameters"][parameter]["unit"]
+    if isinstance(given, dict):
+        table = store.inputs[given["input"]]
+        if not isinstance(table, LabelledArray):
+            return counted(len(next(iter(table.values()), ())), "record")
+        limits = f"{span(table.values.min(), table.values.max())} {unit}".strip()
+        dims = [dim.replace("_", " ") for dim in table.dims]
+        return f"{limits}, by {listing(dims)}" if dims else limits
+    if isinstance(given, bool):
+        return "yes" if given else "no"
+    if isinstance(given, list):
+        return ", ".join(given) or "none"
+    return given if isinstance(given, str) else f"{_exact(given)} {unit}".strip()
+
+
+def _exact(value: float) -> str:
+    """A number of four digits may be a year, which takes no comma."""
+    return f"{value:,.12g}" if abs(value) >= 10_000 else f"{value:.12g}"

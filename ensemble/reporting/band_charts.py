@@ -1,0 +1,136 @@
+"""Charts of the frames that `bands` and `compare` give."""
+
+from collections.abc import Sequence
+from typing import NamedTuple
+
+import pandas as pd
+
+from ensemble.reporting import captions
+from ensemble.reporting.arrangement import Grid, arrange, labels_in
+from ensemble.reporting.chart import Chart, Kind, Panel, Range, Series, Style, colour
+from ensemble.reporting.wording import capitalised, percent, prose, qualified
+
+
+class Band(NamedTuple):
+    name: str
+    style: Style
+    prefix: str  # of its two columns
+    caption: str
+
+    @property
+    def low(self) -> str:
+        return f"{self.prefix}low"
+
+    @property
+    def high(self) -> str:
+        return f"{self.prefix}high"
+
+
+class Measure(NamedTuple):
+    """The column that a chart is about, and the bands round it, the most telling first."""
+
+    column: str
+    name: str
+    axis: str
+    bands: Sequence[Band]
+    scale: float = 1.0
+    reference: float | None = None
+    meaning: str = ""
+
+    @property
+    def caption(self) -> str:
+        return " ".join([self.meaning, *(band.caption for band in self.bands)]).strip()
+
+
+def title_of(frame: pd.DataFrame) -> str:
+    return capitalised(frame.attrs["help"].rstrip(".")) or prose(frame.attrs["table"])
+
+
+def unit_of(frame: pd.DataFrame) -> str:
+    return capitalised(frame.attrs["unit"]) or prose(frame.attrs["table"])
+
+
+def _measure_of(frame: pd.DataFrame) -> Measure:
+    attrs = frame.attrs
+    limits = Band("Assumptions at their limits", Style.BOUNDS, "bound_", captions.LIMITS)
+    if attrs["kind"] == "compare":
+        column, against = attrs["measure"], prose(attrs["against"])
+        bands = [_error(frame, column, "ci_"), limits]
+        if column == "ratio":
+            return Measure(column, "Ratio", f"Ratio to {against}", bands, reference=1)
+        axis = f"{unit_of(frame)}, difference from {against}"
+        return Measure(column, "Difference", axis, bands, reference=0)
+    if attrs["above"] is not None:
+        bands = [_error(frame, "chance", "p_above_")]
+        return Measure("p_above", "Chance", "Chance (%)", bands, 100, 0, captions.chance(frame))
+    spread = Band(f"{percent(attrs['level'])} of runs", Style.SPREAD, "", captions.spread(frame))
+    return Measure("mean", "Mean", unit_of(frame), [spread, limits, _error(frame, "mean", "ci_")])
+
+
+def _error(frame: pd.DataFrame, subject: str, prefix: str) -> Band:
+    name = f"{percent(frame.attrs['level'])} interval of the {subject}"
+    return Band(name, Style.ERROR, prefix, captions.error(subject))
+
+
+def band_chart(
+    frame: pd.DataFrame, title: str, *, side_by_side: bool = False, order: Sequence[str] = ()
+) -> Chart:
+    """Scenarios share a panel unless `side_by_side`. Each is coloured by its place in `order`."""
+    layout = arrange(labels_in(frame, besides=["scenario"]))
+    scenarios = ["scenario"] if "scenario" in frame else []
+    if layout.along is None:
+        grid = Grid(frame, [], [], scenarios)
+    elif side_by_side and layout.continuous and not layout.panels:
+        grid = Grid(frame, scenarios, [], [layout.along])
+    else:
+        grid = Grid(frame, layout.panels, scenarios, [layout.along])
+    crowded = layout.continuous and len(grid.series) > 1
+    measure = _with_known_bands(_measure_of(frame), grid)
+    drawn = measure._replace(bands=measure.bands[:1]) if crowded else measure
+    names = [str(key[0]) if key else "" for key in grid.positions]
+    return Chart(
+        Kind.FAN if layout.continuous else Kind.DOTS,
+        qualified(title, layout.fixed),
+        drawn.caption,
+        names if layout.along else [prose(name) for name in names],
+        prose(layout.along or ""),
+        measure.axis,
+        _panels(grid, measure, [*order, *frame.get("scenario", pd.Series()).unique()]),
+        measure.name,
+        measure.reference,
+    )
+
+
+def pyramid_chart(frame: pd.DataFrame, title: str) -> Chart:
+    grid = Grid(frame, ["year"] if "year" in frame else [], ["sex"], ["age"])
+    measure = _with_known_bands(_measure_of(frame), grid)
+    measure = measure._replace(bands=measure.bands[:1])
+    panels = _panels(grid, measure, [sex for (sex,) in grid.series])
+    ages = [str(age) for (age,) in grid.positions]
+    caption = measure.caption
+    return Chart(Kind.PYRAMID, title, caption, ages, "Age", measure.axis, panels, reference=0)
+
+
+def _with_known_bands(measure: Measure, grid: Grid) -> Measure:
+    """A band with no width anywhere, as for one replicate, would only mislead."""
+    wide = [band for band in measure.bands if (grid[band.high] > grid[band.low]).any()]
+    return measure._replace(bands=wide)
+
+
+def _panels(grid: Grid, measure: Measure, order: list[str]) -> list[Panel]:
+    order = list(dict.fromkeys(order))
+    edges = [edge for band in measure.bands for edge in (band.low, band.high)]
+    cells = {name: measure.scale * grid[name] for name in (measure.column, *edges)}
+
+    def series(at: tuple[int, int]) -> Series:
+        owner = (*grid.series[at[1]], *grid.panels[at[0]], "")[0]
+        ranges = [
+            Range(b.name, b.style, cells[b.low][at], cells[b.high][at]) for b in measure.bands
+        ]
+        tint = colour(order.index(owner) if owner in order else 0)
+        return Series(prose(owner) or measure.name, tint, cells[measure.column][at], ranges)
+
+    return [
+        Panel(title, [series((panel, index)) for index in range(len(grid.series))])
+        for panel, title in enumerate(grid.titles)
+    ]

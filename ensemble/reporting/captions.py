@@ -1,0 +1,57 @@
+"""What each band covers, in words for a reader who sees a chart and not the frame's columns."""
+
+import pandas as pd
+
+from ensemble.reporting.wording import percent
+
+_DRAWN_DESIGNS = ("lhs", "sobol")
+
+LIMITS = (
+    "The limits are the least and greatest result as the uncertain assumptions move within their "
+    "bounds. They have no probability."
+)
+SENSITIVITY = {
+    "tornado": "Each pair of bars moves one assumption to its limits, with the rest at their "
+    "central values. The limits have no probability.",
+    "morris": "The first bar is the mean size of an assumption's effect over its whole range. A "
+    "long second bar means that the effect is curved, or depends on other assumptions.",
+    "regression": "Each bar is an assumption's slope in one straight-line fit to them all.",
+    "sobol": "Each bar is the share of the variation between runs that an assumption explains. "
+    "Chance is the share that none explains.",
+}
+WATERFALL = (
+    "Each change's part is its effect averaged over every order of making the changes (its "
+    "Shapley value), so the parts add up to the total."
+)
+
+
+def causes(frame: pd.DataFrame) -> str:
+    """What differs between the runs that a range or a chance is taken over."""
+    attrs = frame.attrs
+    if attrs["design"] in _DRAWN_DESIGNS:
+        chance = "" if attrs["deterministic"] else "both chance and "
+        return f"{chance}the uncertain assumptions"
+    varied = attrs["design"] != "bounds" or "bound_low" in frame
+    central = (
+        "every uncertain assumption at its central value" if varied else "no assumption varied"
+    )
+    return f"chance alone, with {central}"
+
+
+def spread(frame: pd.DataFrame) -> str:
+    held = "whole, from start to end" if frame.attrs["simultaneous"] else "at each point"
+    share = percent(frame.attrs["level"])
+    return f"The range holds {share} of runs {held}. It covers {causes(frame)}."
+
+
+def error(subject: str) -> str:
+    return (
+        f"The interval of the {subject} shows whether there were enough runs, "
+        "not what might happen."
+    )
+
+
+def chance(frame: pd.DataFrame) -> str:
+    if frame.attrs["deterministic"] and frame.attrs["design"] not in _DRAWN_DESIGNS:
+        return "Chance plays no part in this model, so the figure is either exceeded or not."
+    return f"The chance is a share of runs, and covers {causes(frame)}."

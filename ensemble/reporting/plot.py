@@ -1,0 +1,51 @@
+"""`ensemble.plot`."""
+
+import os
+from pathlib import Path
+
+import pandas as pd
+
+from ensemble.errors import InputError
+from ensemble.reporting.arrangement import MOST_PANELS, MOST_ROWS
+from ensemble.reporting.band_charts import band_chart, title_of
+from ensemble.reporting.chart import Chart, Kind
+from ensemble.reporting.destination import destination, write_whole
+from ensemble.reporting.factor_charts import sensitivity_chart, waterfall_chart
+from ensemble.reporting.picture import picture
+from ensemble.reporting.wording import number
+
+SUFFIXES = (".png", ".svg", ".pdf")
+
+
+def plot(frame: pd.DataFrame, file: str | os.PathLike[str]) -> Path:
+    """Draw a result of `bands`, `compare` or `sensitivity` as PNG, SVG or PDF, and give the path.
+
+    The frame may be cut to some of its rows first. What its bands cover, and its warnings, are
+    written under the chart.
+    """
+    path = destination(file, SUFFIXES)
+    chart = _chart_of(frame)
+    rows = 0 if chart.kind is Kind.FAN else len(chart.positions)
+    if len(chart.panels) > MOST_PANELS or rows > MOST_ROWS:
+        size = f"{rows:,} rows" if rows > MOST_ROWS else f"{len(chart.panels):,} panels"
+        fix = "Narrow it with --where or --by."
+        raise InputError(f"This chart would have {size}, too many to read.", str(path), fix)
+    write_whole(path, picture(chart, frame.attrs["warnings"], path.suffix.lower()[1:]))
+    return path
+
+
+def _chart_of(frame: pd.DataFrame) -> Chart:
+    kind = getattr(frame, "attrs", {}).get("kind")
+    if kind not in ("bands", "compare", "waterfall", "sensitivity"):
+        fix = "Give a frame that bands, compare or sensitivity returned."
+        raise InputError("There is no chart for this.", fix=fix)
+    if frame.empty:
+        raise InputError("The frame has no rows to draw.")
+    title = title_of(frame)
+    if kind == "sensitivity":
+        return sensitivity_chart(frame, title)
+    if kind == "waterfall":
+        return waterfall_chart(frame, title)
+    if (limit := frame.attrs.get("above")) is not None:
+        title = f"{title}: chance of exceeding {number(limit, digits=6)}"
+    return band_chart(frame, title, side_by_side=limit is None)

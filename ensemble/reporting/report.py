@@ -1,0 +1,36 @@
+"""`ensemble.report`."""
+
+import logging
+import os
+from pathlib import Path
+from typing import TYPE_CHECKING
+
+from ensemble.reporting.destination import destination, write_whole
+from ensemble.store.store import open_store
+
+if TYPE_CHECKING:
+    from ensemble.store.tree import StoreLike
+
+log = logging.getLogger(__name__)
+
+
+def report(store: "StoreLike", output: str | os.PathLike[str], *, level: float = 0.95) -> Path:
+    """Write a store's report as one offline `.html` page or an `.xlsx` workbook, and give the path.
+
+    It needs the store alone, and runs no model. `level` is the share that its bands cover.
+    """
+    path = destination(output, (".html", ".xlsx"))
+    opened = open_store(store)
+
+    from ensemble.reporting.assumptions import commands
+    from ensemble.reporting.findings import find
+
+    if path.suffix.lower() == ".html":
+        from ensemble.reporting.page import page as render
+    else:
+        from ensemble.reporting.workbook import workbook as render
+    findings = find(opened, level)
+    write_whole(path, render(findings, commands(opened, path.name, level)))
+    for sentence in (*findings.warnings, *findings.omissions):
+        log.warning(sentence)
+    return path

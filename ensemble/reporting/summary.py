@@ -1,0 +1,156 @@
+"""The answer, in a few plain sentences."""
+
+import math
+from collections.abc import Iterator
+from typing import Any, NamedTuple
+
+import pandas as pd
+
+from ensemble.reporting import captions
+from ensemble.reporting.assumptions import illustrative_count
+from ensemble.reporting.findings import Answer, Findings
+from ensemble.reporting.wording import counted, listing, number, percent, prose, span
+
+MOST_FACTORS_NAMED = 3
+MOST_SCENARIOS_NAMED = 4
+
+
+class Statement(NamedTuple):
+    topic: str
+    text: str
+
+
+def study_title(findings: Findings) -> str:
+    spec = findings.store.spec
+    return spec.title or f"Results of the {spec.model.rpartition(':')[2]} model"
+
+
+def opening(findings: Findings) -> str:
+    """The headline figure, and where it started."""
+    lead = findings.answers[0]
+    mean = lead.baseline["mean"]
+    if math.isnan(mean):
+        return f"{lead.title}: these runs give no figure."
+    about = "" if findings.store.plan.deterministic else "about "
+    return f"{lead.title}: {about}{amount(lead, mean)}{_since_first_year(lead)}."
+
+
+def statements(findings: Findings) -> list[Statement]:
+    lead = findings.answers[0]
+    topics = {
+        "The range": _range(lead),
+        "At the limits": _limits(lead),
+        "What matters most": _influences(lead),
+        "The scenarios": _scenarios(lead),
+        "The risk": _chances(findings.chances),
+        "Take care": _illustrative(findings),
+    }
+    texts = {topic: " ".join(sentences) for topic, sentences in topics.items()}
+    return [Statement(topic, text) for topic, text in texts.items() if text]
+
+
+def amount(answer: Answer, value: float) -> str:
+    """With the unit, unless the title has said it."""
+    unit = answer.final.attrs["unit"]
+    said = unit.casefold() in answer.title.casefold()
+    return number(value) if said else f"{number(value)}{'' if unit[:1] == '%' else ' '}{unit}"
+
+
+def has_width(row: "pd.Series[Any]", low: str, high: str) -> bool:
+    return high in row and row[high] > row[low]
+
+
+def _since_first_year(lead: Answer) -> str:
+    first, last = lead.course.iloc[0], lead.baseline["mean"]
+    if lead.along != "year" or first["year"] in lead.where["year"] or math.isnan(first["mean"]):
+        return ""
+    if number(first["mean"]) == number(last):
+        return f", as in {first['year']}"
+    direction = "up" if last > first["mean"] else "down"
+    return f", {direction} from {number(first['mean'])} in {first['year']}"
+
+
+def _range(lead: Answer) -> Iterator[str]:
+    row, attrs = lead.baseline, lead.final.attrs
+    if has_width(row, "low", "high"):
+        yield f"{percent(attrs['level'])} of runs give {span(row['low'], row['high'])}."
+        yield f"That range covers {captions.causes(lead.final)}."
+    elif attrs["deterministic"]:
+        yield "Chance plays no part in this model: the same assumptions give the same figure."
+    elif row["runs"] == 1:
+        yield "One run cannot show how much the figure varies by chance, so it has no range."
+    elif row["runs"] > 1:
+        yield "Every run gives this figure."
+
+
+def _limits(lead: Answer) -> Iterator[str]:
+    row = lead.baseline
+    if has_width(row, "bound_low", "bound_high"):
+        limits = span(row["bound_low"], row["bound_high"])
+        yield f"With the uncertain assumptions at their limits, the figure runs from {limits}."
+        yield "That range has no probability."
+
+
+def _influences(lead: Answer) -> Iterator[str]:
+    frame = lead.influence
+    if frame is None:
+        return
+    sound = frame[(frame["remark"] == "") & (frame["factor"] != "chance")]
+    named = [_influence(row, frame) for _, row in sound.head(MOST_FACTORS_NAMED).iterrows()]
+    if not named:
+        remarks = listing(frame["remark"][frame["remark"] != ""].unique())
+        yield f"These runs single out no assumption ({remarks})."
+    elif len(named) == 1:
+        yield f"The assumption that matters most is {named[0]}."
+    else:
+        yield f"The assumptions that matter most are {listing(named)}."
+
+
+def _influence(row: "pd.Series[Any]", frame: pd.DataFrame) -> str:
+    name = f"\u201c{prose(row['factor'])}\u201d"
+    if frame.attrs["method"] == "tornado":
+        return f"{name} ({span(*sorted([row['low'], row['high']]))})"
+    if frame.attrs["method"] == "sobol":
+        return f"{name} ({number(100 * row['total'], digits=2)}% of the variance)"
+    return name
+
+
+def _scenarios(lead: Answer) -> Iterator[str]:
+    if lead.contrast is None:
+        return
+    known = lead.contrast.dropna(subset="difference")
+    largest = known["difference"].abs().nlargest(MOST_SCENARIOS_NAMED).index.sort_values()
+    for _, row in known.loc[largest].iterrows():
+        yield f"\u201c{prose(row['scenario'])}\u201d {_effect(row)}."
+    if len(known) > len(largest):
+        yield f"The rest, {counted(len(known) - len(largest), 'scenario')}, change it less."
+
+
+def _effect(row: "pd.Series[Any]") -> str:
+    difference = row["difference"]
+    if row["ci_low"] < 0 < row["ci_high"]:
+        return "makes no difference that these runs can tell from chance"
+    if difference == 0:
+        return "leaves it unchanged"
+    verb = "raises" if difference > 0 else "lowers"
+    return f"{verb} it by {number(abs(difference))}, to {number(row['mean'])}"
+
+
+def _chances(chances: list[Answer]) -> Iterator[str]:
+    for answer in chances:
+        row = answer.baseline
+        if math.isnan(row["p_above"]):
+            continue
+        runs = counted(row["runs"], "run")
+        yield f"{answer.title}: {percent(row['p_above'])} in the baseline, judged from {runs}."
+        course = answer.course[answer.course["scenario"] == row["scenario"]]
+        likely = course[course["p_above"] > 0.5]
+        if answer.along == "year" and not likely.empty:
+            yield f"It first passes one half in {likely['year'].iloc[0]}."
+
+
+def _illustrative(findings: Findings) -> Iterator[str]:
+    if count := illustrative_count(findings.store):
+        verb = "is" if count == 1 else "are"
+        yield f"{count} of the assumptions {verb} illustrative, in whole or in part."
+        yield "No source gives those numbers: replace them before deciding anything."

@@ -1,0 +1,121 @@
+"""The page's tiles and tables of headline figures, as text."""
+
+import math
+from typing import Any, NamedTuple
+
+import pandas as pd
+
+from ensemble.reporting import captions
+from ensemble.reporting.findings import Answer, Findings
+from ensemble.reporting.summary import has_width
+from ensemble.reporting.wording import UNKNOWN, listing, number, percent, prose, span
+
+# The mean is called steady when its interval reaches no further than this share of it.
+STEADY_WITHIN = 0.01
+
+
+class Cell(NamedTuple):
+    figure: str
+    detail: str = ""
+
+
+class TextTable(NamedTuple):
+    columns: list[str]
+    rows: list[tuple[str, list[Cell]]]
+    note: str
+
+
+class Tile(NamedTuple):
+    title: str
+    figure: str
+    unit: str
+    ranges: list[str]
+
+
+def tiles(findings: Findings) -> list[Tile]:
+    return [_tile(answer) for answer in findings.answers]
+
+
+def scenario_table(findings: Findings) -> TextTable | None:
+    """Each headline in each scenario, with its paired difference from the baseline."""
+    if not findings.store.spec.scenarios:
+        return None
+    answers = [*findings.answers, *findings.chances]
+    names = findings.scenarios
+    level = percent(answers[0].final.attrs["level"])
+    note = "Under each figure is its difference from the baseline"
+    exact = findings.store.plan.replicates == 1 and findings.store.plan.points == 1
+    note += "." if exact else f", with the {level} interval of that difference where it has one."
+    rows = [(prose(name), [_in_scenario(answer, name) for answer in answers]) for name in names]
+    return TextTable([answer.title for answer in answers], rows, note)
+
+
+def replicate_table(findings: Findings) -> TextTable | None:
+    """How far each headline would move if the study were run with other random numbers."""
+    answers = [answer for answer in findings.answers if answer.baseline["mcse"] != 0]
+    if findings.store.plan.deterministic and not answers:
+        return None
+    attrs = findings.answers[0].final.attrs
+    columns = ["Runs", "Mean", f"{percent(attrs['level'])} interval of the mean", "Enough?"]
+    rows = [(answer.title, _steadiness(answer.baseline)) for answer in findings.answers]
+    note = f"Enough means that the interval is within {percent(STEADY_WITHIN)} of the mean. "
+    return TextTable(columns, rows, note + captions.error("mean"))
+
+
+def replicate_verdict(findings: Findings) -> str:
+    unsteady = [a for a in findings.answers if not _reach(a.baseline) <= STEADY_WITHIN]
+    if not unsteady:
+        return "Yes. More runs would hardly move the headline figures."
+    titles = listing(f"\u201c{answer.title}\u201d" for answer in unsteady)
+    return f"Not for {titles}. More runs would settle {'them' if unsteady[1:] else 'it'}."
+
+
+def _tile(answer: Answer) -> Tile:
+    row, attrs = answer.baseline, answer.final.attrs
+    ranges = {
+        f"{percent(attrs['level'])} of runs": ("low", "high"),
+        "At the limits": ("bound_low", "bound_high"),
+    }
+    lines = [
+        f"{name}: {span(row[low], row[high])}"
+        for name, (low, high) in ranges.items()
+        if has_width(row, low, high)
+    ]
+    return Tile(answer.title, number(row["mean"]), attrs["unit"], lines)
+
+
+def _row_of(frame: pd.DataFrame | None, scenario: str) -> "pd.Series[Any] | None":
+    if frame is None:
+        return None
+    return next((row for _, row in frame[frame["scenario"] == scenario].iterrows()), None)
+
+
+def _in_scenario(answer: Answer, scenario: str) -> Cell:
+    row, contrast = _row_of(answer.final, scenario), _row_of(answer.contrast, scenario)
+    if row is None:
+        return Cell(UNKNOWN)
+    if answer.headline.above is not None:
+        return Cell(percent(row["p_above"]))
+    if contrast is None:
+        return Cell(number(row["mean"]))
+    detail = number(contrast["difference"], signed=True)
+    interval = span(contrast["ci_low"], contrast["ci_high"], signed=True)
+    known = has_width(contrast, "ci_low", "ci_high")
+    return Cell(number(row["mean"]), f"{detail} ({interval})" if known else detail)
+
+
+def _reach(row: "pd.Series[Any]") -> float:
+    """The half-width of the mean's interval, as a share of the mean."""
+    half = (row["ci_high"] - row["ci_low"]) / 2
+    return half / abs(row["mean"]) if row["mean"] else 0.0 if half == 0 else math.nan
+
+
+def _steadiness(row: "pd.Series[Any]") -> list[Cell]:
+    reach = _reach(row)
+    within = "" if math.isnan(reach) else f"\N{PLUS-MINUS SIGN}{number(100 * reach, digits=2)}%"
+    return [
+        Cell(f"{row['runs']:,}"),
+        Cell(number(row["mean"])),
+        Cell(span(row["ci_low"], row["ci_high"]), within),
+        Cell("Yes" if reach <= STEADY_WITHIN else "No"),
+    ]

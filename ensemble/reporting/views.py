@@ -1,0 +1,85 @@
+"""Each table's total and its breakdowns, as many as keep a report small and quick to make."""
+
+import math
+from collections.abc import Sequence
+from typing import NamedTuple
+
+import pandas as pd
+
+from engine.declarations import Label
+from ensemble.analysis.bands import bands
+from ensemble.plan.layout import TableLayout
+from ensemble.reporting.arrangement import MOST_ROWS, arrange
+from ensemble.reporting.wording import counted
+from ensemble.store.store import Store
+
+# What all the breakdowns together may cost. Neither is a time, so the same store always gives the
+# same report. A row takes some 25 bytes of the page.
+MOST_ROWS_SHOWN = 60_000
+MOST_VALUES_READ = 1_000_000_000
+VALUES_PER_BLOCK = 50_000  # opening a block costs about as much as reading these
+
+
+class View(NamedTuple):
+    breakdown: str | None
+    frame: pd.DataFrame
+    narrowed: bool  # whether it holds only some labels, such as the last year
+
+
+class _Question(NamedTuple):
+    layout: TableLayout
+    breakdown: str | None
+    labels: dict[str, Sequence[Label]]
+
+
+def views_of(store: Store, level: float) -> tuple[dict[str, list[View]], list[str]]:
+    """Each table's views with the total first, and a sentence on those that were left out."""
+    layouts = store.plan.tables.values()
+    wanted = [_question(layout, dim) for layout in layouts for dim in _breakdowns(layout)]
+    afforded = _afforded(store, wanted)
+    views: dict[str, list[View]] = {name: [] for name in store.plan.tables}
+    for question in [*(_question(layout, None) for layout in layouts), *afforded]:
+        views[question.layout.name].append(_view(store, question, level))
+    left_out = [f"{q.layout.name} by {q.breakdown}" for q in wanted if q not in afforded]
+    sentence = (
+        f"To keep this report small and quick, it lacks {counted(len(left_out), 'breakdown')}: "
+        f"{', '.join(left_out)}. `ensemble bands` gives any of them with --by."
+    )
+    return views, [sentence] if left_out else []
+
+
+def _breakdowns(layout: TableLayout) -> list[str]:
+    always = ("year", *layout.unsummable)
+    return [dim for dim, labels in layout.labels.items() if dim not in always and len(labels) > 1]
+
+
+def _question(layout: TableLayout, breakdown: str | None) -> _Question:
+    """Until a chart can hold it, the year is cut to the last, and then the other dimensions."""
+    kept = ("year", breakdown, *layout.unsummable)
+    labels: dict[str, Sequence[Label]] = {d: v for d, v in layout.labels.items() if d in kept}
+    order = sorted(labels, key=lambda dim: (dim == breakdown, dim != "year", len(labels[dim])))
+    for dim in order:
+        if not arrange(labels).fits:
+            labels[dim] = labels[dim][:MOST_ROWS] if dim == order[-1] else labels[dim][-1:]
+    return _Question(layout, breakdown, labels)
+
+
+def _afforded(store: Store, wanted: list[_Question]) -> list[_Question]:
+    """The headlines' tables come first, and then whatever is cheapest."""
+    headlines = {headline.table for headline in store.plan.headlines}
+    runs = sum(block.size for block in store.committed)
+    rows_left, values_left, chosen = MOST_ROWS_SHOWN, MOST_VALUES_READ, []
+    for question in sorted(wanted, key=lambda q: (q.layout.name not in headlines, q.layout.cells)):
+        rows = (1 + len(store.spec.scenarios)) * math.prod(map(len, question.labels.values()))
+        values = runs * question.layout.cells + len(store.committed) * VALUES_PER_BLOCK
+        if rows <= rows_left and values <= values_left:
+            rows_left, values_left = rows_left - rows, values_left - values
+            chosen.append(question)
+    return [question for question in wanted if question in chosen]
+
+
+def _view(store: Store, question: _Question, level: float) -> View:
+    layout, breakdown, labels = question
+    where = {dim: names for dim, names in labels.items() if names != layout.labels[dim]}
+    frame = bands(store, layout.name, by=list(labels), where=where, level=level)
+    return View(breakdown, frame, narrowed=bool(where))

@@ -1,0 +1,77 @@
+"""Names and numbers as a reader expects them."""
+
+import math
+import re
+from collections.abc import Iterable, Mapping
+
+SIGNIFICANT_DIGITS = 3
+UNKNOWN = "\N{EN DASH}"
+
+_SLUG = re.compile(r"[a-z][a-z0-9]*([-_][a-z0-9]+)*")
+_UNPRINTABLE = re.compile("[\x00-\x08\x0b-\x1f\x7f\ud800-\udfff\ufffe\uffff]")
+
+
+def prose(name: str) -> str:
+    """`shorter-stays` becomes "Shorter stays". Any other kind of name stays as written."""
+    return re.sub("[-_]", " ", name).capitalize() if _SLUG.fullmatch(name) else name
+
+
+def capitalised(text: str) -> str:
+    return text[:1].upper() + text[1:]
+
+
+def printable(text: str) -> str:
+    """XML, and so SVG and Excel, cannot hold control characters."""
+    return _UNPRINTABLE.sub("\N{REPLACEMENT CHARACTER}", text)
+
+
+def number(value: float, *, signed: bool = False, digits: int = SIGNIFICANT_DIGITS) -> str:
+    if not math.isfinite(value):
+        return UNKNOWN
+    size = abs(value)
+    if size >= 10**7:
+        text = f"{size / 1e6:,.1f} million"
+    elif size >= 10 ** (digits - 1):
+        text = f"{size:,.0f}"
+    else:
+        text = f"{size:.{digits}g}"
+    return ("\N{MINUS SIGN}" if value < 0 else "+" if signed and value > 0 else "") + text
+
+
+def span(low: float, high: float, *, signed: bool = False) -> str:
+    """With more digits where the two ends would otherwise look the same."""
+    if not (math.isfinite(low) and math.isfinite(high)):
+        return UNKNOWN
+    for digits in range(SIGNIFICANT_DIGITS, SIGNIFICANT_DIGITS + 3):
+        ends = [number(end, signed=signed, digits=digits) for end in (low, high)]
+        if ends[0] != ends[1]:
+            return " to ".join(ends)
+    return number(low, signed=signed)
+
+
+def percent(share: float) -> str:
+    return f"{number(100 * share)}%" if math.isfinite(share) else UNKNOWN
+
+
+def listing(items: Iterable[str]) -> str:
+    *others, last = items
+    return f"{', '.join(others)} and {last}" if others else last
+
+
+def counted(count: int, noun: str) -> str:
+    return f"{count:,} {noun}{'' if count == 1 else 's'}"
+
+
+def labelled(dim: str, label: object) -> str:
+    """A label that can stand without its column's heading."""
+    if dim in ("scenario", "factor"):
+        return prose(str(label))
+    speaks_for_itself = dim == "year" or str(label)[:1].isalpha()
+    return str(label) if speaks_for_itself else f"{dim.replace('_', ' ')} {label}"
+
+
+def qualified(title: str, labels: Mapping[str, object]) -> str:
+    """Such as "Beds in 2045 (age: 65+)"."""
+    year = f" in {labels['year']}" if "year" in labels else ""
+    others = [f"{dim.replace('_', ' ')}: {label}" for dim, label in labels.items() if dim != "year"]
+    return title + year + (f" ({', '.join(others)})" if others else "")

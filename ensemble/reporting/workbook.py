@@ -1,0 +1,115 @@
+"""The report as an Excel workbook: the answer, its figures, and one sheet for each table."""
+
+from collections.abc import Iterable, Iterator, Sequence
+from typing import NamedTuple
+
+import pandas as pd
+
+from ensemble.reporting.assumptions import assumptions, provenance
+from ensemble.reporting.band_charts import title_of
+from ensemble.reporting.excel import Book
+from ensemble.reporting.findings import Answer, Findings
+from ensemble.reporting.summary import opening, statements, study_title
+
+SUMMED = "(all)"
+
+
+class Sheet(NamedTuple):
+    name: str
+    about: str
+    frame: pd.DataFrame
+    sources: Sequence[pd.DataFrame] = ()  # the frames whose notes and warnings apply to it
+
+
+def workbook(findings: Findings, commands: Sequence[str]) -> bytes:
+    book = Book()
+    tables = [sheet._replace(name=book.free_name(sheet.name)) for sheet in _tables(findings)]
+    own = [sheet._replace(name=book.free_name(sheet.name)) for sheet in _answers(findings)]
+    sheets = [*own, *tables]
+    book.add(book.free_name("Summary"), _summary(findings, commands, sheets))
+    for sheet in sheets:
+        book.add(sheet.name, sheet.frame, filtered=True)
+    book.add(book.free_name("Assumptions"), _assumptions(findings))
+    book.add(book.free_name("Notes"), _notes(sheets))
+    return book.saved()
+
+
+def _summary(findings: Findings, commands: Sequence[str], sheets: list[Sheet]) -> pd.DataFrame:
+    rows = [
+        ("About", findings.store.spec.description),
+        ("The answer", opening(findings)),
+        *statements(findings),
+        *(("Warning", warning) for warning in findings.warnings),
+        *(("Left out", omission) for omission in findings.omissions),
+        *provenance(findings.store).items(),
+        ("To reproduce", "\n".join(commands)),
+        *((f"Sheet {sheet.name}", sheet.about) for sheet in sheets),
+    ]
+    return pd.DataFrame([row for row in rows if row[1]], columns=["Report", study_title(findings)])
+
+
+def _answers(findings: Findings) -> Iterator[Sheet]:
+    def each(answers: list[Answer], part: str) -> list[tuple[str, pd.DataFrame | None]]:
+        return [(answer.headline.title, getattr(answer, part)) for answer in answers]
+
+    answers, lead = findings.answers, findings.answers[0].headline.title
+    groups = {
+        ("Headlines", "The headline figures in each scenario"): each(answers, "final"),
+        ("Outlook", "The course of each headline figure"): each(answers, "course"),
+        ("Comparisons", "Each scenario's headlines against the baseline"): each(
+            answers, "contrast"
+        ),
+        ("Differences", "The course of the first of those"): [(lead, findings.differences)],
+        ("Waterfall", "What each change adds to its scenario"): [(lead, findings.waterfall)],
+        ("Chances", "The chance of exceeding a limit"): each(findings.chances, "course"),
+        ("Sensitivity", "How much each assumption matters"): each(answers, "influence"),
+        ("Pyramids", "The population by age and sex"): [("Population", findings.pyramid)],
+    }
+    for (name, about), titled in groups.items():
+        frames = [_titled(frame, title) for title, frame in titled if frame is not None]
+        if frames:
+            yield Sheet(name, about, _stacked(frames, ["figure", "unit"]), frames)
+
+
+def _titled(frame: pd.DataFrame, title: str) -> pd.DataFrame:
+    return frame.assign(figure=title, unit=frame.attrs["unit"])
+
+
+def _tables(findings: Findings) -> Iterator[Sheet]:
+    for name, views in findings.views.items():
+        frames = [view.frame for view in views]
+        unit = frames[0].attrs["unit"]
+        about = title_of(frames[0]) + (f" ({unit})" if unit else "")
+        part = ". Only part of it fits here: `ensemble bands` gives it all."
+        narrowed = any(view.narrowed for view in views)
+        yield Sheet(name, about + part * narrowed, _stacked(frames, []), frames)
+
+
+def _stacked(frames: Sequence[pd.DataFrame], leading: list[str]) -> pd.DataFrame:
+    """One under another, with label columns first. A label that a frame lacks was summed over."""
+    labels = list(
+        dict.fromkeys([*leading, *(d for frame in frames for d in frame.attrs["labels"])])
+    )
+    whole = [f.assign(**{d: SUMMED for d in labels if d not in f}) for f in frames]
+    stacked = pd.concat(whole, ignore_index=True)
+    return stacked[[*labels, *stacked.columns.drop(labels)]]
+
+
+def _assumptions(findings: Findings) -> pd.DataFrame:
+    rows = [
+        (kind, entry.name, entry.meaning, entry.value, entry.mark, entry.source)
+        for kind, group in assumptions(findings.store).items()
+        for entry in group
+    ]
+    return pd.DataFrame(rows, columns=["kind", "name", "meaning", "value", "status", "source"])
+
+
+def _notes(sheets: Iterable[Sheet]) -> pd.DataFrame:
+    rows = [
+        (sheet.name, kind, text)
+        for sheet in sheets
+        for key, kind in (("warnings", "Warning"), ("notes", "Note"))
+        for frame in sheet.sources
+        for text in frame.attrs[key]
+    ]
+    return pd.DataFrame(rows, columns=["sheet", "kind", "text"]).drop_duplicates()
