@@ -1,51 +1,87 @@
 """Choose the cluster that a sweep runs on."""
 
 import contextlib
-from collections.abc import Iterator, Sequence
-from dataclasses import dataclass
+import dataclasses
+import functools
+from collections.abc import Callable, Iterator, Sequence
 from typing import TYPE_CHECKING
 
-from cluster.errors import ClusterError
-from cluster.local import available_cores, local_pool
+from cluster.errors import ChoiceError
+from cluster.joined import joined_pool
+from cluster.local import LocalWorkers, available_cores, local_pool
 from cluster.pool import Pool
 
 if TYPE_CHECKING:
     from distributed import Client
 
-CONNECT_SECONDS = 10
+    from cluster.recipe import Recipe
 
 
-@dataclass(frozen=True)
+@dataclasses.dataclass(frozen=True)
 class ClusterChoice:
     """With nothing chosen, one worker for each core of this machine."""
 
     workers: int | None = None
     scheduler: str | None = None
+    recipe: "Recipe | None" = None
     client: "Client | None" = None
     dashboard: str | None = None
+    worker_timeout: float | None = None
 
+    @property
+    def is_local(self) -> bool:
+        return self.scheduler is None and self.recipe is None and self.client is None
 
-def connect(
-    choice: ClusterChoice, preload: Sequence[str] = ()
-) -> contextlib.AbstractContextManager[Pool]:
-    """Open the chosen cluster. Local workers import `preload` while they start."""
-    if choice.client is not None:
-        return contextlib.nullcontext(Pool(choice.client))
-    if choice.scheduler is not None:
-        return _joined(choice.scheduler)
-    return local_pool(choice.workers or available_cores(), preload, choice.dashboard)
+    def validate(self) -> None:
+        ways = (self.workers, self.scheduler, self.recipe, self.client)
+        if sum(way is not None for way in ways) > 1:
+            raise ChoiceError("Give only one of --workers, --scheduler and --cluster.")
+        if self.workers is not None and self.workers < 1:
+            raise ChoiceError(f"--workers: Expected 1 or more, found {self.workers}.")
+        if self.worker_timeout is not None and not self.worker_timeout > 0:
+            raise ChoiceError(f"--worker-timeout: Expected over 0, found {self.worker_timeout:g}.")
+        if self.dashboard is not None and (self.scheduler is not None or self.client is not None):
+            raise ChoiceError("--dashboard: A running scheduler serves its own. Leave it out.")
+        if self.client is not None and getattr(self.client, "asynchronous", True):
+            raise ChoiceError("`client` must be a distributed.Client that is not asynchronous.")
 
 
 @contextlib.contextmanager
-def _joined(address: str) -> Iterator[Pool]:
-    from distributed import Client
+def launch(choice: ClusterChoice, warm_ups: Sequence[str] = ()) -> Iterator[Callable[[], Pool]]:
+    """Give a function that connects on its first call.
 
-    try:
-        client = Client(address, timeout=CONNECT_SECONDS, set_as_default=False)
-    except (OSError, ValueError) as error:
-        raise ClusterError(
-            f"No Dask scheduler answers at {address} ({error}). "
-            "Check the address, and that the scheduler is running."
-        ) from error
-    with client:
-        yield Pool(client)
+    Local workers start at once, and call each `module:function` of `warm_ups` in the meantime.
+    """
+    choice.validate()
+    with contextlib.ExitStack() as stack:
+        workers = None
+        if choice.is_local:
+            workers = LocalWorkers(choice.workers or available_cores(), warm_ups)
+            stack.callback(workers.close)
+
+        @functools.cache
+        def pool() -> Pool:
+            opened = stack.enter_context(_opened(choice, workers))
+            if (seconds := choice.worker_timeout) is None:
+                return opened
+            patience = dataclasses.replace(
+                opened.patience, at_first_seconds=seconds, later_seconds=seconds
+            )
+            return dataclasses.replace(opened, patience=patience)
+
+        yield pool
+
+
+def _opened(
+    choice: ClusterChoice, workers: LocalWorkers | None
+) -> contextlib.AbstractContextManager[Pool]:
+    if workers is not None:
+        return local_pool(workers, choice.dashboard)
+    if choice.scheduler is not None:
+        return joined_pool(choice.scheduler)
+    if choice.recipe is not None:
+        from cluster.recipe import recipe_pool
+
+        return recipe_pool(choice.recipe, choice.dashboard)
+    assert choice.client is not None
+    return contextlib.nullcontext(Pool(choice.client))

@@ -1,25 +1,34 @@
 """A real `distributed` cluster on this machine, on 127.0.0.1 alone.
 
-Workers are plain subprocesses. `multiprocessing` would import the user's script again in each,
-which needs a `__main__` guard, and would leave them behind if the client were killed.
+The workers descend from a plain subprocess. `multiprocessing` would import the user's script again
+in each, which needs a `__main__` guard, and would leave them behind if the client were killed.
 """
 
 import contextlib
 import logging
 import os
+import signal
 import subprocess
 import sys
 import tempfile
 from collections.abc import Iterator, Sequence
 
-from cluster.errors import ClusterError
-from cluster.pool import Pool
+from cluster.errors import ChoiceError, ClusterError
+from cluster.pool import QUIET, Patience, Pool
 
 log = logging.getLogger(__name__)
 
-RESTARTS_PER_WORKER = 10
-_ONE_THREAD = dict.fromkeys(["OMP_NUM_THREADS", "OPENBLAS_NUM_THREADS", "MKL_NUM_THREADS"], "1")
-_QUIET_PROFILER = {"DASK_DISTRIBUTED__WORKER__PROFILE__ENABLED": "False"}
+MOST_RESTARTS = 10
+_WORKER_SETTINGS = {
+    **dict.fromkeys(["OMP_NUM_THREADS", "OPENBLAS_NUM_THREADS", "MKL_NUM_THREADS"], "1"),
+    "DASK_DISTRIBUTED__WORKER__PROFILE__ENABLED": "False",
+    "DASK_DISTRIBUTED__WORKER__HTTP__ROUTES": "[]",
+}
+_SCHEDULER_SETTINGS = {
+    "distributed.worker.profile.enabled": False,
+    # Death shows at once here. Silence means only a model that holds the GIL, or a shut laptop.
+    "distributed.scheduler.worker-ttl": None,
+}
 
 
 def available_cores() -> int:
@@ -28,38 +37,38 @@ def available_cores() -> int:
     return os.cpu_count() or 1
 
 
-class WorkerProcesses:
-    """The workers that this process started."""
+class LocalWorkers:
+    """The process that forks the workers, and they, as one process group."""
 
-    def __init__(self, count: int, preload: Sequence[str]) -> None:
+    def __init__(self, count: int, warm_ups: Sequence[str]) -> None:
+        self.count = count
+        self._folder = tempfile.TemporaryDirectory(prefix="ensemble-", ignore_cleanup_errors=True)
         # -P keeps the current folder off the path, where a user's engine.py might be.
-        self._command = [sys.executable, "-P", "-m", "cluster.worker", *preload]
-        self._restarts_left = RESTARTS_PER_WORKER * count
-        self._greeting = b""
-        self._processes = [self._start() for _ in range(count)]
+        self._command = [sys.executable, "-P", "-m", "cluster.worker"]
+        self._command += [str(count), self._folder.name, *warm_ups]
+        self._address = ""
+        self._restarts = 0
+        self._process = self._start()
 
-    def connect(self, address: str, folder: str) -> None:
-        self._greeting = f"{address} {folder}\n".encode()
-        for process in self._processes:
-            self._greet(process)
+    def connect(self, address: str) -> None:
+        self._address = address
+        assert self._process.stdin is not None
+        with contextlib.suppress(BrokenPipeError):
+            self._process.stdin.write(f"{address}\n".encode())
 
-    def replace_dead(self) -> None:
-        for index, process in enumerate(self._processes):
-            if process.poll() is None:
-                continue
-            if self._restarts_left == 0:
-                raise ClusterError(
-                    f"Workers keep dying, the last with status {process.returncode}. "
-                    "If memory is short, use fewer --workers."
-                )
-            self._restarts_left -= 1
-            self._end(process)
-            self._processes[index] = self._start()
-            self._greet(self._processes[index])
+    def tend(self, _work_seconds: float) -> None:
+        if (status := self._process.poll()) is None:
+            return
+        if status > 0 or self._restarts == MOST_RESTARTS:
+            raise ClusterError("The local workers keep dying. If memory is short, use fewer.")
+        self._restarts += 1
+        self._kill()
+        self._process = self._start()
+        self.connect(self._address)
 
     def close(self) -> None:
-        for process in self._processes:
-            self._end(process)
+        self._kill()
+        self._folder.cleanup()
 
     def _start(self) -> subprocess.Popen[bytes]:
         return subprocess.Popen(
@@ -67,46 +76,49 @@ class WorkerProcesses:
             stdin=subprocess.PIPE,
             stdout=2,  # what a model prints is a message, not a result
             bufsize=0,
-            env={**_ONE_THREAD, **_QUIET_PROFILER, **os.environ},
+            env={**_WORKER_SETTINGS, "PYTHONUNBUFFERED": "1", **os.environ},
             start_new_session=True,  # Ctrl-C is the client's to handle
         )
 
-    def _greet(self, process: subprocess.Popen[bytes]) -> None:
-        assert process.stdin is not None
-        with contextlib.suppress(BrokenPipeError):
-            process.stdin.write(self._greeting)
-
-    @staticmethod
-    def _end(process: subprocess.Popen[bytes]) -> None:
-        process.kill()
-        process.communicate()
+    def _kill(self) -> None:
+        assert self._process.stdin is not None
+        if not self._process.stdin.closed:
+            with contextlib.suppress(ProcessLookupError, PermissionError):
+                os.killpg(self._process.pid, signal.SIGKILL)
+            self._process.communicate()
 
 
 @contextlib.contextmanager
-def local_pool(workers: int, preload: Sequence[str], dashboard: str | None) -> Iterator[Pool]:
+def local_pool(workers: LocalWorkers, dashboard: str | None) -> Iterator[Pool]:
+    import dask
+    from distributed import Client, Scheduler, SpecCluster
+
+    options = {
+        "host": "127.0.0.1",
+        "port": 0,
+        "dashboard": dashboard is not None,
+        "dashboard_address": dashboard_address(dashboard),
+    }
+    pages: dict[str, object] = {} if dashboard else {"distributed.scheduler.http.routes": []}
     with contextlib.ExitStack() as stack:
-        folder = stack.enter_context(tempfile.TemporaryDirectory(prefix="ensemble-"))
-        processes = WorkerProcesses(workers, preload)
-        stack.callback(processes.close)
-
-        import dask
-        from distributed import Client, Scheduler, SpecCluster
-
-        stack.enter_context(dask.config.set({"distributed.worker.profile.enabled": False}))
-        options = {
-            "host": "127.0.0.1",
-            "port": 0,
-            "dashboard": dashboard is not None,
-            "dashboard_address": dashboard or "127.0.0.1:0",
-        }
-        cluster = stack.enter_context(
-            SpecCluster(
-                scheduler={"cls": Scheduler, "options": options}, silence_logs=logging.CRITICAL
-            )
-        )
-        processes.connect(cluster.scheduler_address, folder)
+        with dask.config.set(_SCHEDULER_SETTINGS | pages):
+            try:
+                scheduler = {"cls": Scheduler, "options": options}
+                cluster = stack.enter_context(SpecCluster(scheduler=scheduler, silence_logs=QUIET))
+            except RuntimeError as error:
+                raise ChoiceError(f"Check --dashboard and Dask's settings. {error}") from error
+        workers.connect(cluster.scheduler_address)
         client = stack.enter_context(Client(cluster, set_as_default=False))
-        stack.callback(processes.close)  # first, so that the scheduler waits for no busy worker
+        stack.callback(workers.close)  # first, so that the scheduler waits for no busy worker
         if dashboard:
             log.info("Dashboard: %s", cluster.dashboard_link)
-        yield Pool(client, workers, processes.replace_dead)
+        patience = Patience(300, 300, "Check that this machine allows connections to 127.0.0.1.")
+        yield Pool(client, workers.count, patience, workers.tend)
+
+
+def dashboard_address(asked: str | None) -> str:
+    """Dask would serve a bare port to the whole network."""
+    host, _, port = (asked or "0").rpartition(":")
+    if not (port.isdecimal() and int(port) < 2**16):
+        raise ChoiceError(f"--dashboard {asked}: Write a port, or an address like 127.0.0.1:8787.")
+    return f"{host or '127.0.0.1'}:{port}"

@@ -1,5 +1,6 @@
 """A connected cluster, however it was started."""
 
+import logging
 from collections.abc import Callable
 from dataclasses import dataclass
 from typing import TYPE_CHECKING
@@ -7,13 +8,24 @@ from typing import TYPE_CHECKING
 if TYPE_CHECKING:
     from distributed import Client
 
+QUIET = logging.CRITICAL  # Dask logs, with tracebacks, much that it then recovers from
+
+
+@dataclass(frozen=True)
+class Patience:
+    """How long to go without any worker, and what to suggest on giving up."""
+
+    at_first_seconds: float = 3600
+    later_seconds: float = 3600
+    advice: str = "Start some with `dask worker ADDRESS`, or raise --worker-timeout."
+
 
 @dataclass(frozen=True)
 class Pool:
     client: "Client"
-    expected_threads: int = 1
-    tend: Callable[[], None] = lambda: None  # called while waiting, to replace dead workers
-
-    def threads(self) -> int:
-        """How many tasks can run at once, now or as soon as the workers have started."""
-        return max(self.expected_threads, sum(self.client.nthreads().values()))
+    expected_threads: int = 0  # of the workers that are on their way
+    patience: Patience = Patience()
+    # Called often, with the core-seconds of work that are left, to start or replace workers.
+    tend: Callable[[float], None] = lambda _: None
+    # Called on each worker before its first task. It may return what is wrong with that worker.
+    check: Callable[[], str | None] | None = None

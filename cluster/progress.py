@@ -9,7 +9,8 @@ from datetime import timedelta
 
 log = logging.getLogger(__name__)
 
-LINE_SECONDS = 10.0
+FIRST_LINE_SECONDS = 5.0
+LONGEST_SILENCE_SECONDS = 300.0
 
 Advance = Callable[[int], None]
 
@@ -18,6 +19,7 @@ def progress(done: int, total: int) -> contextlib.AbstractContextManager[Advance
     """Give a function to call with each further number of finished runs."""
     if sys.stderr.isatty() and log.isEnabledFor(logging.INFO):
         return _bar(done, total)
+    log.info(f"{done:,} of {total:,} runs done.")
     return contextlib.nullcontext(_Lines(done, total).advance)
 
 
@@ -30,22 +32,29 @@ def _bar(done: int, total: int) -> Iterator[Advance]:
         progress.TextColumn("{task.completed:,} of {task.total:,} runs, time left"),
         progress.TimeRemainingColumn(),
     )
-    with progress.Progress(*columns, console=console.Console(stderr=True), transient=True) as bar:
+    screen = console.Console(stderr=True)
+    with progress.Progress(
+        *columns, console=screen, transient=True, refresh_per_second=4, speed_estimate_period=300
+    ) as bar:
         task = bar.add_task("", completed=done, total=total)
         yield lambda runs: bar.advance(task, runs)
 
 
 class _Lines:
+    """Lines come further apart as time passes, so that a weekend's log stays short."""
+
     def __init__(self, done: int, total: int) -> None:
-        self._done_before = self._done = done
-        self._total = total
+        self._done, self._total = done, total
         self._started = self._printed = time.monotonic()
+        self._done_when_printed = done
 
     def advance(self, runs: int) -> None:
         self._done += runs
         now = time.monotonic()
-        if runs and now - self._printed >= LINE_SECONDS:
-            self._printed = now
-            seconds_per_run = (now - self._started) / (self._done - self._done_before)
+        pause = min(max(FIRST_LINE_SECONDS, (now - self._started) / 10), LONGEST_SILENCE_SECONDS)
+        if runs and now - self._printed >= pause and self._done < self._total:
+            # The recent pace, since workers come and go.
+            seconds_per_run = (now - self._printed) / (self._done - self._done_when_printed)
             left = timedelta(seconds=round(seconds_per_run * (self._total - self._done)))
-            log.info(f"{self._done:,} of {self._total:,} runs, time left {left}")
+            log.info(f"{self._done:,} of {self._total:,} runs done, time left {left}")
+            self._printed, self._done_when_printed = now, self._done

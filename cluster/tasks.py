@@ -1,27 +1,33 @@
 """Run a stream of tasks on a pool, with a bounded number in flight."""
 
+import asyncio
+import concurrent.futures
 import contextlib
+import itertools
 import logging
-import pickle
+import operator
+import pkgutil
 import queue
-import time
 import uuid
 from collections.abc import Callable, Iterable, Iterator
 from dataclasses import dataclass
-from functools import cached_property
-from typing import Any
+from typing import Any, NamedTuple
 
 import cloudpickle
-from distributed import Future, KilledWorker, WorkerPlugin, get_worker
+import dask.task_spec
+from distributed import Future, KilledWorker
 
 from cluster.errors import ClusterError
 from cluster.pool import Pool
+from cluster.remote import CONTEXTS, check
+from cluster.watch import LOOK_SECONDS, Watch, ask, lost_scheduler
 
 log = logging.getLogger(__name__)
 
 IN_FLIGHT_PER_THREAD = 3
-RETRIES = 2
-TEND_SECONDS = 0.25
+# Dask gives up on a task once four workers have died while holding it, even if it was only queued
+# there and they were only pre-empted. So that, too, counts as just one attempt.
+ATTEMPTS = 3
 
 
 @dataclass(frozen=True)
@@ -33,38 +39,17 @@ class Task:
     parts: tuple["Task", ...] = ()
 
 
-class _Context(WorkerPlugin):
-    """What every task shares. The scheduler gives it to each worker once, late joiners too."""
+class _Flight(NamedTuple):
+    task: Task
+    future: "Future[Any]"
+    attempt: int
 
-    def __init__(self, context: object) -> None:
-        self.pickled = cloudpickle.dumps(context)
-
-    @cached_property
-    def value(self) -> object:
-        return pickle.loads(self.pickled)
-
-
-class _Relay(logging.Handler):
-    """Sends what a task logs to the client."""
-
-    def __init__(self, topic: str) -> None:
-        super().__init__(logging.INFO)
-        self.topic, self.worker = topic, get_worker()
-
-    def emit(self, record: logging.LogRecord) -> None:
-        self.worker.log_event(self.topic, {"said": record.getMessage()})
+    @property
+    def width(self) -> int:
+        return max(1, len(self.task.parts))
 
 
-def _call(name: str, relayed: str, pickled: bytes, *part_results: Any) -> Any:
-    logger, relay = logging.getLogger(relayed), _Relay(name)
-    logger.setLevel(logging.INFO)
-    logger.addHandler(relay)
-    try:
-        function, arguments = pickle.loads(pickled)
-        context: Any = get_worker().plugins[name]
-        return function(context.value, *arguments, *part_results)
-    finally:
-        logger.removeHandler(relay)
+_Outcome = concurrent.futures.Future[Any]
 
 
 class Dispatcher:
@@ -72,67 +57,129 @@ class Dispatcher:
 
     def __init__(self, pool: Pool, context: object, relayed: str) -> None:
         self._pool, self._context, self._relayed = pool, context, relayed
-        self._name = f"ensemble-{uuid.uuid4().hex}"
+        self._name = uuid.uuid4().hex
+        self._watch = Watch(pool)
         self._said: set[str] = set()
-        self._submitted = 0
-        self.threads = pool.threads()
+        self._numbers = itertools.count()
+        self._flights: dict[_Outcome, _Flight] = {}
+        self._width = 0
+        self._landed: queue.SimpleQueue[_Outcome] = queue.SimpleQueue()
+
+    @property
+    def threads(self) -> int:
+        return self._watch.threads
 
     def __enter__(self) -> "Dispatcher":
-        self._pool.client.subscribe_topic(self._name, self._hear)
-        self._pool.client.register_plugin(_Context(self._context), name=self._name)
+        workers = self._watch.first_workers()
+        shared = [cloudpickle.dumps(self._pool.check), cloudpickle.dumps(self._context)]
+        ask(self._pool, "set_metadata", keys=[CONTEXTS, self._name], value=shared)
+        with contextlib.ExitStack() as unless_checked:
+            unless_checked.push(self)
+            with self._connected():
+                self._pool.client.subscribe_topic(self._name, self._hear)
+            self._check(workers)
+            unless_checked.pop_all()
         return self
 
     def __exit__(self, *_: object) -> None:
-        with contextlib.suppress(OSError, RuntimeError):
-            self._pool.client.unsubscribe_topic(self._name)
-            self._pool.client.unregister_worker_plugin(self._name)
+        for outcome, flight in self._flights.items():
+            outcome.cancel()
+            flight.future.release()
+        client = self._pool.client
+        if client.status == "running" and (scheduler := client.scheduler) is not None:
+            with contextlib.suppress(OSError, RuntimeError, ValueError):
+                keys = [CONTEXTS, self._name]
+                client.sync(scheduler.set_metadata, keys=keys, value=None, callback_timeout=0.5)
+                client.unsubscribe_topic(self._name)
 
-    def run(self, tasks: Iterable[Task]) -> Iterator[Any]:
+    def run(
+        self, tasks: Iterable[Task], work_seconds: Callable[[], float] = lambda: 0.0
+    ) -> Iterator[Any]:
         """Yield results as they come. A task is drawn only when there is room for it."""
         waiting = iter(tasks)
-        finished: queue.SimpleQueue[Future[Any]] = queue.SimpleQueue()
-        in_flight: dict[Future[Any], int] = {}
-        tended = time.monotonic()
         while True:
-            room = IN_FLIGHT_PER_THREAD * self.threads - sum(in_flight.values())
-            while room > 0 and (task := next(waiting, None)):
-                future = self._submit(task)
-                future.add_done_callback(finished.put)
-                in_flight[future] = max(1, len(task.parts))
-                room -= in_flight[future]
-            if not in_flight:
+            while self._width < IN_FLIGHT_PER_THREAD * self.threads and (
+                task := next(waiting, None)
+            ):
+                self._launch(task)
+            if not self._flights:
                 return
-            with contextlib.suppress(queue.Empty):
-                future = finished.get(timeout=TEND_SECONDS)
-                del in_flight[future]
-                yield self._result(future)
-            if time.monotonic() - tended >= TEND_SECONDS:
-                self._pool.tend()
-                self.threads, tended = self._pool.threads(), time.monotonic()
+            yield from self._results(LOOK_SECONDS)
+            self._watch.keep_up(work_seconds())
 
-    def _submit(self, task: Task) -> "Future[Any]":
+    def _check(self, workers: list[str]) -> None:
+        """Workers that come later check themselves, each before its first task."""
+        for address in workers:
+            self._launch(Task(check), workers=[address], allow_other_workers=True)
+        for _ in self.run(()):
+            pass
+
+    def _launch(self, task: Task, attempt: int = 1, **placement: Any) -> None:
+        flight = _Flight(task, self._submit(task, **placement), attempt)
+        # Fetched on the client's loop, since a result that dies with its worker is slow to come.
+        loop: Any = self._pool.client.loop
+        outcome = asyncio.run_coroutine_threadsafe(_fetched(flight.future), loop.asyncio_loop)
+        self._flights[outcome] = flight
+        self._width += flight.width
+        outcome.add_done_callback(self._landed.put)
+
+    def _submit(self, task: Task, **placement: Any) -> "Future[Any]":
         parts = [self._submit(part) for part in task.parts]
-        self._submitted += 1
-        return self._pool.client.submit(
-            _call,
-            self._name,
-            self._relayed,
-            cloudpickle.dumps((task.function, task.arguments)),
-            *parts,
-            key=(f"{task.function.__name__}-{self._name}", self._submitted),
-            retries=RETRIES,
-        )
+        pickled = cloudpickle.dumps((task.function, task.arguments))
+        # Named, not pickled: the scheduler then needs only Dask, and a worker that lacks this
+        # package reports so, where it would otherwise die on reading the message.
+        function = dask.task_spec.Task(None, pkgutil.resolve_name, "cluster.remote:call")
+        arguments = (function, self._name, self._relayed, pickled, *parts)
+        key = (f"{task.function.__name__}-{self._name}", next(self._numbers))
+        with self._connected():
+            return self._pool.client.submit(operator.call, *arguments, key=key, **placement)
 
-    @staticmethod
-    def _result(future: "Future[Any]") -> Any:
+    def _results(self, wait_seconds: float) -> Iterator[Any]:
         try:
-            return future.result()
-        except KilledWorker as error:
+            outcome = self._landed.get(timeout=wait_seconds)
+        except queue.Empty:
+            return
+        flight = self._flights.pop(outcome)
+        self._width -= flight.width
+        try:
+            result = outcome.result()
+        except Exception as error:
+            self._retry(flight, error)
+        else:
+            yield result
+
+    def _retry(self, flight: _Flight, error: Exception) -> None:
+        if flight.future.status == "cancelled" or self._pool.client.status != "running":
+            raise lost_scheduler() from error
+        if isinstance(error, ImportError | AttributeError) and "'cluster" in str(error):
             raise ClusterError(
-                "One task killed every worker that tried it, perhaps for lack of memory."
+                f"A worker cannot import hospital-ensemble ({error}). Install the same release "
+                "on every worker, and start them in a folder that has no cluster.py."
             ) from error
+        if flight.attempt < ATTEMPTS and not isinstance(error, ClusterError):
+            self._launch(flight.task, flight.attempt + 1)
+        elif isinstance(error, KilledWorker):
+            raise ClusterError(
+                "One task killed every worker that tried it. The model may crash there, "
+                "need more memory than a worker has, or need longer than a job's walltime."
+            ) from error
+        else:
+            raise error
+
+    @contextlib.contextmanager
+    def _connected(self) -> Iterator[None]:
+        try:
+            yield
+        except Exception as error:
+            if self._pool.client.status != "running":
+                raise lost_scheduler() from error
+            raise
 
     def _hear(self, event: tuple[float, dict[str, str]]) -> None:
         if (message := event[1]["said"]) not in self._said:
             self._said.add(message)
             log.info(message)
+
+
+async def _fetched(future: "Future[Any]") -> Any:
+    return await future

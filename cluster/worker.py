@@ -1,25 +1,79 @@
-"""A worker process of the local cluster: `python -m cluster.worker [MODULE_TO_PRELOAD...]`.
+"""The workers of the local cluster: `python -m cluster.worker COUNT FOLDER [MODULE:FUNCTION...]`.
 
-It reads the scheduler's address from standard input, and ends when that pipe closes. So it can
-import its libraries while the scheduler starts, and cannot outlive a client that is killed.
+This process imports the libraries and calls the functions once, while the client starts its
+scheduler. It then reads the scheduler's address from standard input, forks the workers, and
+replaces any that die. When that pipe closes, as it does if the client is killed, they all end.
 """
 
-import asyncio
+import contextlib
+import gc
 import importlib
 import logging
+import multiprocessing
+import multiprocessing.connection
 import os
+import pkgutil
+import shutil
+import signal
 import sys
 import threading
+from typing import Any
+
+FAILURES_PER_WORKER = 20
+# macOS's own libraries are not safe in a forked process.
+_PROCESSES: Any = multiprocessing.get_context("fork" if sys.platform == "linux" else "spawn")
 
 
-def _end_with_client() -> None:
-    sys.stdin.read()
+def main(count: int, folder: str, warm_ups: list[str]) -> None:
+    gc.disable()  # it would find nothing among the imports, and take a tenth of their time
+    importlib.import_module("cluster.remote")
+    for name in warm_ups:
+        pkgutil.resolve_name(name)()
+    gc.freeze()
+    gc.enable()
+    if address := sys.stdin.readline().strip():
+        _keep_workers(count, address, folder)
+    shutil.rmtree(folder, ignore_errors=True)
+    os.killpg(os.getpid(), signal.SIGKILL)  # the client made this process a group's leader
+
+
+def _keep_workers(count: int, address: str, folder: str) -> None:
+    """Until the client has gone, or workers have failed too often. A kill is no failure."""
+    workers: dict[Any, Any] = {}
+    failures = 0
+    while failures < FAILURES_PER_WORKER * count:
+        while len(workers) < count:
+            worker = _PROCESSES.Process(target=_work, args=(address, folder))
+            worker.start()
+            workers[worker.sentinel] = worker
+        ended = multiprocessing.connection.wait([sys.stdin.fileno(), *workers])
+        if sys.stdin.fileno() in ended:
+            return
+        for sentinel in workers.keys() & ended:
+            with contextlib.closing(workers.pop(sentinel)) as worker:
+                worker.join()
+                failures += worker.exitcode > 0
+    os._exit(1)
+
+
+def _work(address: str, folder: str) -> None:
+    import asyncio
+
+    threading.Thread(target=_end_with_parent, daemon=True).start()
+    asyncio.run(_serve(address, folder))
+    os._exit(0)  # without waiting for a task that nobody wants any more
+
+
+def _end_with_parent() -> None:
+    if parent := multiprocessing.parent_process():
+        parent.join()
     os._exit(0)
 
 
 async def _serve(address: str, folder: str) -> None:
     from distributed import Worker
 
+    logging.getLogger("distributed").setLevel(logging.CRITICAL)
     worker = await Worker(
         address,
         nthreads=1,
@@ -32,15 +86,5 @@ async def _serve(address: str, folder: str) -> None:
     await worker.finished()
 
 
-def main() -> None:
-    for module in ("distributed", *sys.argv[1:]):
-        importlib.import_module(module)
-    logging.getLogger("distributed").setLevel(logging.CRITICAL)
-    address, _, folder = sys.stdin.readline().rstrip("\n").partition(" ")
-    if address:
-        threading.Thread(target=_end_with_client, daemon=True).start()
-        asyncio.run(_serve(address, folder))
-
-
 if __name__ == "__main__":
-    main()
+    main(int(sys.argv[1]), sys.argv[2], sys.argv[3:])

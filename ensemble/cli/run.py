@@ -1,4 +1,6 @@
 import logging
+import signal
+import sys
 from typing import Annotated
 
 from typer import Option
@@ -7,36 +9,79 @@ from ensemble.cli import options
 
 log = logging.getLogger(__name__)
 
+Output = Annotated[
+    str, Option("--output", "-o", metavar="OUT", help="The store: a folder, or s3://bucket/name.")
+]
+Precision = Annotated[
+    list[str] | None,
+    Option(metavar="TARGET", help="Add replicates until a mean is this sure, such as 'beds=1%'."),
+]
+MaxReplicates = Annotated[int | None, Option(help="Where --precision gives up.")]
+Workers = Annotated[int | None, Option(help="Workers on this machine. [default: one a core]")]
+Scheduler = Annotated[
+    str | None,
+    Option(
+        "--scheduler",
+        "--scheduler-file",
+        metavar="ADDRESS|FILE",
+        help="Join a running Dask cluster, by its address or its scheduler file.",
+    ),
+]
+Cluster = Annotated[
+    str | None, Option(metavar="FILE", help="Start the cluster that this describes, as on Slurm.")
+]
+WorkerTimeout = Annotated[
+    float | None,
+    Option(
+        metavar="SECONDS",
+        help="Give up after this long with no worker. [default: 3600; 60 for --scheduler's first]",
+    ),
+]
+Dashboard = Annotated[
+    str | None, Option(metavar="ADDRESS", help="Serve Dask's dashboard, as at 127.0.0.1:8787.")
+]
+ShardSize = Annotated[
+    int | None, Option(help="Founders simulated at a time. It changes no result.")
+]
+DryRun = Annotated[
+    bool, Option("--dry-run", help="Check everything and print the job script, but run nothing.")
+]
+
 
 def run(
     study: options.Study,
-    output: Annotated[str, Option("--output", "-o", metavar="OUT", help="The store to write.")],
+    output: Output,
     replicates: options.Replicates = None,
     seed: options.Seed = None,
     settings: options.Set = None,
     vary: options.Vary = None,
     design: options.Design = None,
     points: options.Points = None,
-    workers: Annotated[int | None, Option(help="Local workers. [default: one a core]")] = None,
-    scheduler: Annotated[
-        str | None, Option(metavar="ADDRESS", help="Join a running Dask cluster.")
-    ] = None,
-    dashboard: Annotated[
-        str | None, Option(metavar="ADDRESS", help="Serve Dask's dashboard, as at 127.0.0.1:8787.")
-    ] = None,
-    shard_size: Annotated[
-        int | None, Option(help="Founders simulated at a time. It changes no result.")
-    ] = None,
+    precision: Precision = None,
+    max_replicates: MaxReplicates = None,
+    workers: Workers = None,
+    scheduler: Scheduler = None,
+    cluster: Cluster = None,
+    worker_timeout: WorkerTimeout = None,
+    dashboard: Dashboard = None,
+    shard_size: ShardSize = None,
+    dry_run: DryRun = False,
 ) -> None:
-    """Run a study into a store, or resume or extend it."""
+    """Run a study into a store, or resume, repair or extend it."""
     from cluster.connect import ClusterChoice
-    from ensemble.execution.run import run_study
+    from ensemble.execution.run import HOW_TO_RESUME, Request, recipe_of
     from ensemble.study.overrides import Overrides
 
     overrides = Overrides(replicates, seed, settings or (), vary or (), design, points)
-    choice = ClusterChoice(workers=workers, scheduler=scheduler, dashboard=dashboard)
+    choice = ClusterChoice(workers, scheduler, recipe_of(cluster), None, dashboard, worker_timeout)
+    request = Request(study, output, overrides, choice, precision or (), max_replicates, shard_size)
+    if dry_run:
+        print(request.rehearse() or "", end="")
+        return
+    # A batch system ends a job with SIGTERM, and queued jobs must then be cancelled too.
+    signal.signal(signal.SIGTERM, lambda number, _: sys.exit(128 + number))
     try:
-        run_study(study, output, overrides, choice, shard_size)
-    except KeyboardInterrupt:
-        log.info("Stopped. Finished runs are kept: the same command resumes.")
+        request.carry_out()
+    except (KeyboardInterrupt, SystemExit):
+        log.info(f"Stopped. {HOW_TO_RESUME}")
         raise

@@ -1,40 +1,40 @@
 """What a store still lacks."""
 
+from collections.abc import Container
 from dataclasses import dataclass, field
 
 from ensemble.plan.plan import Block
-from ensemble.store.cubes import Cubes, DamagedStoreError, Marker
+from ensemble.store.cubes import Cubes
+from ensemble.store.inspection import inspect
+from ensemble.store.prepare import withdraw_summaries
 
 
 @dataclass
 class Remaining:
     blocks: list[Block] = field(default_factory=list)
     strips: list[Block] = field(default_factory=list)
-    notices: dict[str, None] = field(default_factory=dict)  # of the blocks that are done
+    damaged_files: int = 0
+    notices: set[str] = field(default_factory=set)  # of the blocks that are done
 
 
-def find_remaining(cubes: Cubes) -> Remaining:
-    """Check what is committed. Blocks that are damaged, or hold failed runs, are done again."""
+def find_remaining(cubes: Cubes, trusted: Container[Block] = ()) -> Remaining:
+    """Blocks that are damaged, or hold failed runs, are withdrawn, to be done again."""
     names, remaining = cubes.marker_names(), Remaining()
-    for block in cubes.plan.blocks():
-        if marker := _sound_marker(cubes, names, block, summary=False):
-            remaining.notices |= dict.fromkeys(marker.notices)
-        else:
-            remaining.blocks.append(block)
+    withdrawn = []
+    for block, marker, damaged in inspect(cubes, names, skip_chunks=trusted.__contains__):
+        remaining.damaged_files += len(damaged)
+        if marker and not marker.failures and not damaged:
+            remaining.notices.update(marker.notices)
+            continue
+        remaining.blocks.append(block)
+        if marker or damaged:
+            withdrawn.append(block)
     unfinished = {(block.scenario, block.points) for block in remaining.blocks}
-    for strip in cubes.plan.strips():
-        if strip[:2] in unfinished or not _sound_marker(cubes, names, strip, summary=True):
+    for strip, marker, damaged in inspect(cubes, names, summary=True):
+        remaining.damaged_files += len(damaged)
+        if (strip.scenario, strip.points) in unfinished or marker is None or damaged:
             remaining.strips.append(strip)
+    # Summaries go first, or a crash could leave one that is older than its blocks.
+    withdraw_summaries(cubes, remaining.strips)
+    list(cubes.location.map(cubes.withdraw, withdrawn))
     return remaining
-
-
-def _sound_marker(cubes: Cubes, names: set[str], block: Block, summary: bool) -> Marker | None:
-    if cubes.marker_name(block, summary) not in names:
-        return None
-    try:
-        marker = cubes.marker(block, summary)
-        cubes.verify(marker)
-    except DamagedStoreError:
-        cubes.withdraw(block, summary)
-        return None
-    return None if marker.failures else marker

@@ -10,6 +10,7 @@ from ensemble.plan.plan import Block
 
 TASK_SECONDS = 0.5
 LONGEST_TASK_SECONDS = 8.0
+MOST_TASKS_PER_SECOND = 100  # on a large cluster tasks grow, so that one client can keep up
 TASKS_PER_THREAD = 2
 MOST_SHARES = 512
 
@@ -34,17 +35,19 @@ def block_tasks(
     """Quick blocks share a task. A slow block, or one of too few to go round, is split."""
     start = 0
     while start < len(blocks):
-        block, slots = blocks[start], TASKS_PER_THREAD * threads()
+        block, left, slots = blocks[start], len(blocks) - start, TASKS_PER_THREAD * threads()
         seconds = block.size * pace.seconds_per_run
-        to_go_round = math.ceil(slots / len(blocks)) if threads() > 1 else 1
-        pieces = min(max(to_go_round, math.ceil(seconds / LONGEST_TASK_SECONDS)), MOST_SHARES)
-        shares = _shares(block.size, founders, pieces)
+        aim_seconds = max(TASK_SECONDS, threads() / MOST_TASKS_PER_SECOND)
+        pieces = math.ceil(seconds / max(LONGEST_TASK_SECONDS, 2 * aim_seconds))
+        if threads() > 1 and (len(blocks) < slots or seconds > 2 * aim_seconds):
+            pieces = max(pieces, math.ceil(slots / left))
+        shares = _shares(block.size, founders, min(pieces, MOST_SHARES))
         if len(shares) > 1:
             parts = tuple(Task(work.simulate_share, (block, share)) for share in shares)
             yield Task(work.join_shares, (block,), parts)
             start += 1
         else:
-            count = max(1, min(int(TASK_SECONDS / seconds), (len(blocks) - start) // (2 * slots)))
+            count = max(1, min(int(aim_seconds / seconds), left // (2 * slots)))
             yield Task(work.run_blocks, (blocks[start : start + count],))
             start += count
 

@@ -1,85 +1,146 @@
 """Bring a store up to date with a study."""
 
 import contextlib
-import functools
+import dataclasses
 import logging
+import shlex
 import time
-from collections.abc import Callable, Iterator
+from collections.abc import Callable, Iterator, Sequence
 
-from cluster.connect import ClusterChoice, connect
-from cluster.errors import ClusterError
 from cluster.pool import Pool
+from cluster.progress import progress
+from cluster.tasks import Dispatcher
 from ensemble.design.bounds import needs_aiming
 from ensemble.design.build import build_design
+from ensemble.design.design import Design
 from ensemble.errors import RunError
+from ensemble.execution.admission import worker_check
+from ensemble.execution.pilot import aim_corners
 from ensemble.execution.remaining import Remaining, find_remaining
-from ensemble.plan.plan import make_plan
-from ensemble.store.cubes import Cubes, DamagedStoreError, Failure
+from ensemble.execution.runner import Runner
+from ensemble.execution.schedule import Pace, block_tasks, summary_tasks
+from ensemble.execution.work import MOST_NOTICES, Job, Report
+from ensemble.plan.plan import Block, Plan, make_plan
+from ensemble.store import prepare
+from ensemble.store.cubes import Cubes, Failure
+from ensemble.store.errors import DamagedStoreError
 from ensemble.store.location import Location
-from ensemble.store.prepare import matching_store, prepare_store
+from ensemble.store.store import Store
+from ensemble.store.writer import Claim, claimed
 from ensemble.study.study import Study
 
 log = logging.getLogger(__name__)
 
-_WORKER_IMPORTS = ("ensemble.execution.work",)
 
+class Sweep(contextlib.ExitStack):
+    """It claims the store at the first `extend`, and holds it until it is closed."""
 
-def sweep(study: Study, location: Location, choice: ClusterChoice, shard_size: int | None) -> None:
-    started = time.monotonic()
-    design = build_design(study)
-    plan = make_plan(study, design)
-    with _explained(location), contextlib.ExitStack() as stack:
-        pool: Callable[[], Pool] = functools.cache(
-            lambda: stack.enter_context(connect(choice, _WORKER_IMPORTS))
+    def __init__(
+        self,
+        location: Location,
+        pool: Callable[[], Pool],
+        shard_size: int | None = None,
+        arguments: Sequence[str] | None = None,
+    ) -> None:
+        super().__init__()
+        self._location, self._connect = location, pool
+        self._shard_size, self._arguments = shard_size, arguments
+        self._started = time.monotonic()
+        self._claim: Claim | None = None
+        self._sound: set[Block] = set()  # checked or written under this claim
+        self._notices: set[str] = set()
+        self._made = self._held = 0
+
+    def extend(self, study: Study) -> None:
+        """Create, resume, repair or extend the store, to at least the study's replicates."""
+        design = build_design(study)
+        plan = make_plan(study, design)
+        claim = self._claim = self._claim or self._take(study, plan)
+        existing = prepare.matching_store(self._location, study, plan)
+
+        def pool() -> Pool:
+            return dataclasses.replace(self._connect(), check=worker_check(study.source, claim))
+
+        if (kept := _stored_design(existing)) is not None:
+            design = kept
+        elif needs_aiming(design):
+            design = aim_corners(Runner(study, design, plan), pool())
+        cubes = prepare.prepare_store(
+            self._location, study, plan, design, existing, self._arguments
         )
-        if matching_store(location, study, plan) is None:
-            pool()  # a cluster that cannot be reached must leave nothing behind
-        stack.enter_context(location.lock())
-        existing = matching_store(location, study, plan)
-
-        # Dask and numba are imported only now, while the workers start.
-        from ensemble.execution.dispatch import complete
-        from ensemble.execution.pilot import aim_corners
-        from ensemble.execution.runner import Runner
-
-        if needs_aiming(design):
-            kept = None
-            with contextlib.suppress(DamagedStoreError):
-                kept = existing.design if existing else None
-            design = kept or aim_corners(Runner(study, design, plan), pool())
-        cubes = prepare_store(location, study, plan, design, existing)
-        if cubes.plan.replicates > plan.replicates:
-            log.info(f"The store has {cubes.plan.replicates:,} replicates, and keeps them all.")
-        remaining = find_remaining(cubes)
-        failures = []
+        remaining = find_remaining(cubes, self._sound)
+        if remaining.damaged_files:
+            log.warning(f"Repairing {remaining.damaged_files:,} missing or damaged files.")
+        self._tell(remaining.notices)
         if remaining.strips:
-            runner = Runner(study, design, cubes.plan, shard_size)
-            failures = complete(runner, cubes, remaining, pool())
-    _conclude(cubes, remaining, failures, time.monotonic() - started)
+            runner = Runner(study, design, cubes.plan, self._shard_size)
+            self._complete(Job(runner, cubes, claim), remaining, pool())
+        self._sound, self._held = set(cubes.plan.blocks()), cubes.plan.runs
 
-
-@contextlib.contextmanager
-def _explained(location: Location) -> Iterator[None]:
-    resume = "Finished runs are kept: the same command resumes."
-    try:
-        yield
-    except ClusterError as error:
-        raise RunError(str(error)) from error
-    except OSError as error:
-        reason = error.strerror or error
-        raise RunError(f"{location.name}: cannot write the store: {reason}. {resume}") from error
-
-
-def _conclude(cubes: Cubes, remaining: Remaining, failures: list[Failure], seconds: float) -> None:
-    plan, name = cubes.plan, cubes.location.name
-    for notice in sorted(remaining.notices):
-        log.warning(notice)
-    if failures:
-        first = min(failures)
-        raise RunError(
-            f"{len(failures):,} of {plan.runs:,} runs failed. The first is scenario "
-            f"{plan.scenarios[first.scenario]}, point {first.point}, replicate {first.replicate}: "
-            f"{first.reason} `ensemble status {name}` lists them."
+    def conclusion(self) -> str:
+        seconds = time.monotonic() - self._started
+        return (
+            f"{self._location.name} holds all {self._held:,} runs "
+            f"({self._made:,} new, in {seconds:.1f} s)."
         )
-    made = sum(block.size for block in remaining.blocks)
-    log.info(f"{name} holds all {plan.runs:,} runs ({made:,} new, in {seconds:.1f} s).")
+
+    def _take(self, study: Study, plan: Plan) -> Claim:
+        """A place that is refused, or a cluster that cannot be reached, leaves nothing behind."""
+        if existing := prepare.matching_store(self._location, study, plan):
+            prepare.warn_of_other_libraries(existing)
+        else:
+            self._connect()
+        return self.enter_context(claimed(self._location))
+
+    def _complete(self, job: Job, remaining: Remaining, pool: Pool) -> None:
+        failed, first = 0, list[Failure]()
+        with Dispatcher(pool, job, "engine") as dispatcher:
+            for report in _reports(dispatcher, job, remaining.blocks):
+                self._made += report.runs
+                self._tell(report.notices)
+                failed += len(report.failures)
+                first = sorted(first + report.failures)[:1]
+            for _ in dispatcher.run(summary_tasks(remaining.strips, dispatcher.threads)):
+                pass
+        prepare.remove_stale_bookkeeping(job.cubes)
+        if failed:
+            raise _failure(job.cubes, failed, first[0])
+
+    def _tell(self, notices: Sequence[str] | set[str]) -> None:
+        for notice in sorted(set(notices) - self._notices)[: MOST_NOTICES - len(self._notices)]:
+            self._notices.add(notice)
+            log.warning(notice)
+
+
+def _stored_design(store: Store | None) -> Design | None:
+    """It wins over a new one, which another release of scipy might draw differently."""
+    with contextlib.suppress(DamagedStoreError):
+        return store.design if store else None
+    return None
+
+
+def _reports(dispatcher: Dispatcher, job: Job, blocks: Sequence[Block]) -> Iterator[Report]:
+    plan, study = job.cubes.plan, job.runner.study
+    left, pace = sum(block.size for block in blocks), Pace(plan.seconds_per_run)
+    founders = study.model.founders(study.parameters())
+    tasks = block_tasks(blocks, founders, pace, lambda: dispatcher.threads)
+
+    def work_seconds() -> float:
+        return left * pace.seconds_per_run
+
+    with progress(plan.runs - left, plan.runs) as advance:
+        for reports in dispatcher.run(tasks, work_seconds):
+            for report in reports:
+                pace.hear(report)
+                advance(report.runs)
+                left -= report.runs
+                yield report
+
+
+def _failure(cubes: Cubes, count: int, first: Failure) -> RunError:
+    plan = cubes.plan
+    return RunError(
+        f"{count:,} of {plan.runs:,} runs failed, and the rest are done. The first is scenario "
+        f"{plan.scenarios[first.scenario]}, point {first.point}, replicate {first.replicate}: "
+        f"{first.reason}\n`ensemble status {shlex.quote(cubes.location.name)}` lists them."
+    )

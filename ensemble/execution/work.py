@@ -1,8 +1,9 @@
 """What workers do. Each function may run twice, and then writes the same bytes twice."""
 
+import importlib
 import time
 import traceback
-from collections.abc import Callable, Sequence
+from collections.abc import Callable, Mapping, Sequence
 from dataclasses import dataclass
 from functools import lru_cache, partial
 from pathlib import Path
@@ -10,13 +11,16 @@ from typing import NamedTuple
 
 import numpy as np
 
+from engine.arrays import Floats
 from engine.declarations import ParameterError
 from engine.model import Tallies
-from ensemble.errors import EnsembleError
+from ensemble.errors import EnsembleError, RunError
+from ensemble.execution.admission import installed_code
 from ensemble.execution.runner import Case, Runner, added
 from ensemble.plan.plan import Block
-from ensemble.store.cubes import Cubes, Failure
-from ensemble.store.summaries import summarise
+from ensemble.store.cubes import ArrayKey, Cubes, Failure
+from ensemble.store.summaries import summaries_of
+from ensemble.store.writer import Claim
 
 MOST_NOTICES = 20
 
@@ -25,6 +29,13 @@ MOST_NOTICES = 20
 class Job:
     runner: Runner
     cubes: Cubes
+    claim: Claim
+
+    def require_claim(self) -> None:
+        """Asked just before each write, so that work left by an ended run writes nothing."""
+        if not self.claim.stands():
+            name = self.cubes.location.name
+            raise RunError(f"{name} was removed, or taken over by another run, during this one.")
 
 
 class Report(NamedTuple):
@@ -49,8 +60,36 @@ class Partial(NamedTuple):
     seconds: float
 
 
+class Stack:
+    """A block's finished runs, by point and replicate. Those not put in are NaN."""
+
+    def __init__(self, runner: Runner, block: Block) -> None:
+        self._runner, self._block = runner, block
+        leading = (len(block.points), len(block.replicates))
+        self._tables = {
+            name: np.full((*leading, *map(len, labels.values())), np.nan)
+            for name, labels in runner.wanted.items()
+        }
+
+    def index(self, point: int, replicate: int) -> tuple[int, int]:
+        return point - self._block.points.start, replicate - self._block.replicates.start
+
+    def put(self, point: int, replicate: int, finished: Mapping[str, Floats]) -> None:
+        for name, values in finished.items():
+            self._tables[name][self.index(point, replicate)] = values
+
+    def arrays(self) -> dict[ArrayKey, Floats]:
+        return self._runner.arrays(self._tables)
+
+
 class _RunFailedError(EnsembleError):
     pass
+
+
+def warm_up() -> None:
+    """What every worker would otherwise do for itself, before the local workers are forked."""
+    installed_code()
+    importlib.import_module("engine.streams")
 
 
 def run_blocks(job: Job, blocks: Sequence[Block]) -> list[Report]:
@@ -67,7 +106,7 @@ def simulate_share(job: Job, block: Block, share: Share) -> Partial:
             edges = [case.founders * n // share.parts for n in (share.part, share.part + 1)]
             if edges[0] < edges[1] or case.founders == share.part == 0:
                 tallies[point, replicate] = job.runner.simulate(case, replicate, range(*edges))
-        except Exception as error:
+        except (Exception, SystemExit) as error:
             tallies[point, replicate] = _reason(error)
     return Partial(tallies, time.perf_counter() - started)
 
@@ -87,7 +126,9 @@ def join_shares(job: Job, block: Block, *partials: Partial) -> list[Report]:
 
 def summarise_strips(job: Job, strips: Sequence[Block]) -> None:
     for strip in strips:
-        summarise(job.cubes, strip)
+        arrays = summaries_of(job.cubes, strip)
+        job.require_claim()
+        job.cubes.commit(strip, arrays, summary=True)
 
 
 def _cases(job: Job, block: Block) -> Callable[[int], Case]:
@@ -97,11 +138,7 @@ def _cases(job: Job, block: Block) -> Callable[[int], Case]:
 def _commit(job: Job, block: Block, tallies_of: Callable[[Case, int], Tallies]) -> Report:
     started = time.perf_counter()
     runner, case_at = job.runner, _cases(job, block)
-    leading = (len(block.points), len(block.replicates))
-    stacked = {
-        name: np.full((*leading, *map(len, labels.values())), np.nan)
-        for name, labels in runner.wanted.items()
-    }
+    stack = Stack(runner, block)
     failures: list[Failure] = []
     notices: dict[str, None] = {}
     for point, replicate in block.runs():
@@ -110,17 +147,17 @@ def _commit(job: Job, block: Block, tallies_of: Callable[[Case, int], Tallies]) 
             tallies = tallies_of(case, replicate)
             finished = runner.finish(case, tallies)
             notices |= dict.fromkeys(runner.study.model.notices(case.setup, tallies))
-        except Exception as error:
+        except (Exception, SystemExit) as error:
             failures.append(Failure(block.scenario, point, replicate, _reason(error)))
             continue
-        for name, values in finished.items():
-            stacked[name][point - block.points.start, replicate - block.replicates.start] = values
+        stack.put(point, replicate, finished)
     said = list(notices)[:MOST_NOTICES]
-    job.cubes.commit(block, runner.arrays(stacked), failures, said)
+    job.require_claim()
+    job.cubes.commit(block, stack.arrays(), failures, said)
     return Report(block.size, time.perf_counter() - started, failures, said)
 
 
-def _reason(error: Exception) -> str:
+def _reason(error: BaseException) -> str:
     if isinstance(error, EnsembleError | ParameterError):
         return str(error)
     frames = traceback.extract_tb(error.__traceback__)

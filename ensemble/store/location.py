@@ -1,17 +1,18 @@
 """Where a store's bytes live."""
 
 import contextlib
-import fcntl
 import os
-import uuid
-from collections.abc import Iterator
-from dataclasses import dataclass
+from collections.abc import Callable, Iterable, Iterator
 from pathlib import Path
-from typing import Any, Protocol
+from typing import Any, Protocol, TypeVar
 
 from ensemble.errors import InputError
 
 BOOKKEEPING = "_commits"
+LOCK = f"{BOOKKEEPING}/lock"
+
+Item = TypeVar("Item")
+Result = TypeVar("Result")
 
 
 class Location(Protocol):
@@ -31,65 +32,26 @@ class Location(Protocol):
     def list(self, folder: str = "") -> list[str]: ...
     def lock(self) -> contextlib.AbstractContextManager[None]: ...
 
+    def map(self, function: Callable[[Item], Result], items: Iterable[Item]) -> Iterator[Result]:
+        """Results in order, from as many requests at once as suit this place."""
+
 
 def locate(store: Any) -> Location:
-    """From a path, or from the tree that `ensemble.run` or `ensemble.open` returned."""
-    name = store.encoding["source"] if hasattr(store, "encoding") else os.fspath(store)
-    if "://" in name:
-        raise InputError("A store must be a folder.", name)
-    return Folder(name, Path(name).expanduser().absolute())
+    """From a path or URL, or from the tree that `ensemble.run` or `ensemble.open` returned."""
+    name = store.encoding.get("source") if hasattr(store, "encoding") else store
+    if not isinstance(name, str | os.PathLike) or not (name := os.fspath(name)):
+        fix = "Give a folder, s3://bucket/name, or the whole tree that `ensemble.run` returned."
+        raise InputError("No store is named.", fix=fix)
+    scheme, is_url, rest = name.partition("://")
+    if not is_url:
+        if name.startswith("s3:/"):
+            raise InputError("This has lost a slash.", name, "Give s3://... as text, not a Path.")
+        from ensemble.store.folder import Folder
 
+        return Folder(name, Path(name).expanduser().absolute())
+    if scheme.lower() != "s3":
+        # The rest is not shown, since a URL may hold a password.
+        raise InputError("A store is a folder, or s3://bucket/name.", f"{scheme}://...")
+    from ensemble.store.bucket import Bucket
 
-@dataclass(frozen=True)
-class Folder:
-    name: str
-    path: Path
-
-    @property
-    def url(self) -> str:
-        return str(self.path)
-
-    def read(self, key: str) -> bytes | None:
-        try:
-            return (self.path / key).read_bytes()
-        except (FileNotFoundError, NotADirectoryError):
-            return None
-
-    def write(self, key: str, data: bytes) -> None:
-        target = self.path / key
-        draft = self.path / BOOKKEEPING / f"draft-{uuid.uuid4().hex}"
-        try:
-            draft.write_bytes(data)
-            target.parent.mkdir(parents=True, exist_ok=True)
-            draft.replace(target)
-        except OSError:
-            draft.unlink(missing_ok=True)
-            raise
-
-    def delete(self, key: str) -> None:
-        (self.path / key).unlink(missing_ok=True)
-
-    def list(self, folder: str = "") -> list[str]:
-        try:
-            return os.listdir(self.path / folder)  # noqa: PTH208 (names alone, by the million)
-        except FileNotFoundError:
-            return []
-        except NotADirectoryError:
-            raise InputError("This is a file, not a store.", self.name, "Choose another.") from None
-
-    @contextlib.contextmanager
-    def lock(self) -> Iterator[None]:
-        """The system releases the lock when its holder ends, however that happens."""
-        try:
-            (self.path / BOOKKEEPING).mkdir(parents=True, exist_ok=True)
-            handle = (self.path / BOOKKEEPING / "lock").open("a")
-        except OSError as error:
-            problem = f"Cannot write here: {error.strerror}."
-            raise InputError(problem, self.name, "Choose another output.") from None
-        with handle:
-            try:
-                fcntl.flock(handle, fcntl.LOCK_EX | fcntl.LOCK_NB)
-            except BlockingIOError:
-                fix = "Wait for it, or choose another output."
-                raise InputError("Another run is writing this store.", self.name, fix) from None
-            yield
+    return Bucket.at(rest)

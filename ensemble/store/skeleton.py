@@ -2,7 +2,9 @@
 
 import importlib.metadata
 import platform
+import zlib
 from collections.abc import Mapping, Sequence
+from functools import cache
 from typing import Any
 
 import numpy as np
@@ -13,17 +15,25 @@ from ensemble.design.design import Design
 from ensemble.plan.layout import TableLayout
 from ensemble.plan.plan import Plan
 from ensemble.store import zarr_format
+from ensemble.store.location import BOOKKEEPING
+from ensemble.store.sealed import seal
 from ensemble.store.zarr_format import METADATA, Node, array_node, group_node
 from ensemble.study.study import Input, Study
 
 FORMAT_VERSION = 1
+MANIFEST = f"{BOOKKEEPING}/manifest"
 SUMMARIES = ("mean", "variance", "mcse")
 _LIBRARIES = ("hospital-ensemble", "numba", "numpy", "scipy", "numcodecs", "dask", "distributed")
 
 
+@cache
+def library_versions() -> dict[str, str]:
+    versions = {name: importlib.metadata.version(name) for name in _LIBRARIES}
+    return versions | {"python": platform.python_version()}
+
+
 def root_attributes(study: Study, plan: Plan) -> dict[str, Any]:
     spec = study.spec.model_copy(update={"replicates": plan.replicates})
-    versions = {name: importlib.metadata.version(name) for name in _LIBRARIES}
     return {
         "format_version": FORMAT_VERSION,
         "study": spec.model_dump(mode="json", exclude_none=True),
@@ -34,14 +44,14 @@ def root_attributes(study: Study, plan: Plan) -> dict[str, Any]:
         },
         "model_text": study.source.text,
         "code": study.source.digests(),
-        "versions": versions | {"python": platform.python_version()},
+        "versions": library_versions(),
     }
 
 
 def skeleton_files(
     attributes: Mapping[str, Any], plan: Plan, design: Design, inputs: Mapping[str, Input]
 ) -> dict[str, bytes]:
-    """Each file by key. The root comes first, so that a folder is never half a stranger."""
+    """Each file by key, from the root to the manifest, which vouches for all the others."""
     tree = _Tree()
     tree.add_design(design)
     tree.nodes["inputs"] = group_node()
@@ -49,10 +59,11 @@ def skeleton_files(
         tree.add_input(f"inputs/{key}", table)
     for layout in plan.tables.values():
         tree.add_table(layout, plan)
-    consolidated = {"kind": "inline", "must_understand": False, "metadata": tree.nodes}
-    root = group_node(attributes) | {"consolidated_metadata": consolidated}
+    root = zarr_format.root_node(attributes, tree.nodes)
     nodes = {METADATA: root} | {f"{path}/{METADATA}": node for path, node in tree.nodes.items()}
-    return {key: zarr_format.to_json(node) for key, node in nodes.items()} | tree.chunks
+    files = {key: zarr_format.to_json(node) for key, node in nodes.items()} | tree.chunks
+    checksums = {key: zlib.crc32(data) for key, data in files.items()}
+    return files | {MANIFEST: seal({"root": root, "checksums": checksums})}
 
 
 class _Tree:

@@ -16,9 +16,12 @@ from ensemble.errors import InputError, suggestion
 from ensemble.plan.layout import TableLayout
 from ensemble.plan.plan import Block, Plan
 from ensemble.store import zarr_format
-from ensemble.store.cubes import Cubes, DamagedStoreError
+from ensemble.store.cubes import Cubes, read_checked
+from ensemble.store.errors import DamagedStoreError
 from ensemble.store.location import Location, locate
-from ensemble.store.skeleton import FORMAT_VERSION
+from ensemble.store.sealed import unseal
+from ensemble.store.skeleton import FORMAT_VERSION, MANIFEST
+from ensemble.store.writer import current_writer
 from ensemble.study.schema import StudySpec
 from ensemble.study.study import Input, Study
 
@@ -30,6 +33,7 @@ class Store:
     location: Location
     attributes: dict[str, Any]
     nodes: dict[str, zarr_format.Node]
+    checksums: dict[str, int]  # of all but the blocks; empty if the manifest is lost
 
     @cached_property
     def spec(self) -> StudySpec:
@@ -41,7 +45,7 @@ class Store:
 
     @cached_property
     def cubes(self) -> Cubes:
-        return Cubes(self.location, self.plan)
+        return Cubes(self.location, self.plan, self.attributes["fingerprint"])
 
     @cached_property
     def design(self) -> Design:
@@ -87,24 +91,32 @@ class Store:
         if 0 in shape:
             return np.empty(shape, dtype=str if data_type == "string" else data_type)
         key = zarr_format.chunk_key(path, (), len(shape))
-        try:
-            return zarr_format.decode(self.location.read(key) or b"", shape, data_type).copy()
-        except (RuntimeError, ValueError):
-            raise DamagedStoreError(self.location.name, key) from None
+        chunk = read_checked(self.location, key, self.checksums)
+        return zarr_format.decode(chunk, shape, data_type).copy()
 
 
 def find_store(location: Location) -> Store | None:
-    """The store at a location, or None if there is nothing there that this package wrote."""
+    """The store at a location, even a damaged one. None if this package wrote nothing there."""
+    unvouched = _from_root(location, location.read(zarr_format.METADATA))
+    if (manifest := unseal(location.read(MANIFEST))) is None:
+        return unvouched
+    return _store(location, manifest["root"], manifest["checksums"])
+
+
+def _from_root(location: Location, document: bytes | None) -> Store | None:
     try:
-        root = json.loads(location.read(zarr_format.METADATA) or b"")
-        attributes, nodes = root["attributes"], root["consolidated_metadata"]["metadata"]
-        version, _ = attributes["format_version"], attributes["plan"]
-    except (ValueError, KeyError, TypeError):
+        return _store(location, json.loads(document or b""), {})
+    except (json.JSONDecodeError, UnicodeError, KeyError, TypeError):
         return None
+
+
+def _store(location: Location, root: zarr_format.Node, checksums: dict[str, int]) -> Store:
+    attributes = root["attributes"]
+    version, _ = attributes["format_version"], attributes["fingerprint"]
     if version != FORMAT_VERSION:
         problem = f"This store has format {version}, and this release reads {FORMAT_VERSION}."
         raise InputError(problem, location.name, "Upgrade hospital-ensemble.")
-    return Store(location, attributes, nodes)
+    return Store(location, attributes, root["consolidated_metadata"]["metadata"], checksums)
 
 
 def open_store(store: Any) -> Store:
@@ -114,4 +126,8 @@ def open_store(store: Any) -> Store:
     if (found := find_store(location)) is None:
         fix = "Give the output of `ensemble run`."
         raise InputError("There is no result store here.", location.name, fix)
+    if not found.checksums:
+        if current_writer(location):
+            raise InputError("A run is still setting up this store.", location.name, "Try again.")
+        raise DamagedStoreError(location.name, MANIFEST)
     return found

@@ -1,12 +1,13 @@
 """Reduce each scenario and point's replicates to `mean`, `variance` and `mcse`."""
 
+from engine.arrays import Floats
 from ensemble.plan.plan import Block
-from ensemble.store.cubes import Cubes
+from ensemble.store.cubes import ArrayKey, Cubes
 from ensemble.store.moments import Moments
 from ensemble.store.skeleton import SUMMARIES
 
 
-def summarise(cubes: Cubes, strip: Block) -> None:
+def summaries_of(cubes: Cubes, strip: Block) -> dict[ArrayKey, Floats]:
     """A point with a failed run gets no summary, since the rest may not be typical."""
     tables = cubes.plan.tables
     moments = {name: Moments((len(strip.points), *t.shape())) for name, t in tables.items()}
@@ -18,5 +19,4 @@ def summarise(cubes: Cubes, strip: Block) -> None:
             moments[name].add(cubes.read(block, marker, name), axis=1)
     for reduced in moments.values():
         reduced.count[sorted(failed)] = 0
-    arrays = {(name, kind): getattr(moments[name], kind) for name in tables for kind in SUMMARIES}
-    cubes.commit(strip, arrays, summary=True)
+    return {(name, kind): getattr(moments[name], kind) for name in tables for kind in SUMMARIES}

@@ -14,11 +14,14 @@ if TYPE_CHECKING:
 def open(store: "StoreLike") -> "xr.DataTree":
     """Open a result store lazily, with one group for each table. Runs not yet done are NaN.
 
-    The tree can be given to `bands` and the rest in place of the path.
+    Unlike plain xarray, it raises `RunError` on reading a chunk that is missing or damaged. The
+    tree can be given to `bands` and the rest in place of the path.
     """
     import xarray as xr
 
-    url = open_store(store).location.url
-    tree = xr.open_datatree(url, engine="zarr")
-    tree.encoding["source"] = url
+    from ensemble.store.checked import CheckedStore
+
+    opened = open_store(store)
+    tree = xr.open_datatree(CheckedStore(opened), engine="zarr", zarr_format=3)  # type: ignore[arg-type]
+    tree.encoding["source"] = opened.location.url
     return tree

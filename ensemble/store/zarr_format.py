@@ -24,6 +24,11 @@ def group_node(attributes: Mapping[str, Any] | None = None) -> Node:
     return {"zarr_format": 3, "node_type": "group", "attributes": dict(attributes or {})}
 
 
+def root_node(attributes: Mapping[str, Any], nodes: Mapping[str, Node]) -> Node:
+    consolidated = {"kind": "inline", "must_understand": False, "metadata": nodes}
+    return group_node(attributes) | {"consolidated_metadata": consolidated}
+
+
 def array_node(
     dims: Sequence[str],
     shape: Sequence[int],

@@ -1,0 +1,67 @@
+"""Join a scheduler that someone else started. TLS comes from Dask's own settings."""
+
+import contextlib
+import json
+import time
+from collections.abc import Iterator
+from pathlib import Path
+from typing import TYPE_CHECKING
+
+from cluster.errors import ChoiceError, ClusterError
+from cluster.pool import QUIET, Patience, Pool
+
+if TYPE_CHECKING:
+    from distributed import Client
+
+CONNECT_SECONDS = 10
+PATIENCE = Patience(at_first_seconds=60)
+_TLS_FIX = "Set distributed.comm.tls in Dask's settings, and use a tls:// address."
+
+
+@contextlib.contextmanager
+def joined_pool(scheduler: str) -> Iterator[Pool]:
+    """`scheduler` is an address, or the file that `dask scheduler --scheduler-file` writes."""
+    from distributed.utils import silence_logging_cmgr
+
+    with silence_logging_cmgr(QUIET):
+        client = _client(scheduler if ":" in scheduler else _address_in(Path(scheduler)))
+        try:
+            yield Pool(client, patience=PATIENCE)
+        finally:
+            with contextlib.suppress(OSError):
+                client.close(timeout=1)
+
+
+def _client(address: str) -> "Client":
+    from distributed import Client
+    from distributed.comm.addressing import get_address_host_port
+
+    try:
+        get_address_host_port(address)
+    except (ValueError, NotImplementedError):
+        raise ChoiceError(f"--scheduler {address}: Write it like tcp://host:8786.") from None
+    try:
+        return Client(address, timeout=CONNECT_SECONDS, set_as_default=False)
+    except (TypeError, ValueError, RuntimeError, FileNotFoundError) as error:
+        raise ChoiceError(f"Cannot connect to {address}: {error}. {_TLS_FIX}") from error
+    except OSError as error:
+        raise ClusterError(
+            f"No Dask scheduler answers at {address} ({error}). Check the address, that the "
+            "scheduler is running, and that both sides have the same TLS settings."
+        ) from error
+
+
+def _address_in(file: Path) -> str:
+    """A script that has only just started the scheduler may be ahead of the file."""
+    deadline = time.monotonic() + CONNECT_SECONDS
+    while True:
+        try:
+            return str(json.loads(file.expanduser().read_bytes())["address"])
+        except (OSError, ValueError, KeyError, TypeError) as error:
+            unwritten = not file.exists() or file.stat().st_size == 0
+            if not unwritten or time.monotonic() > deadline:
+                raise ChoiceError(
+                    f"--scheduler {file}: This is neither an address, like tcp://host:8786, "
+                    "nor a file that `dask scheduler --scheduler-file` wrote."
+                ) from error
+        time.sleep(0.1)

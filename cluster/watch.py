@@ -1,0 +1,75 @@
+"""Keep count of a pool's workers, so that a sweep never waits for them in silence."""
+
+import logging
+import time
+from typing import Any
+
+from cluster.errors import ClusterError
+from cluster.pool import Pool
+
+log = logging.getLogger(__name__)
+
+LOOK_SECONDS = 0.5
+FIRST_REMINDER_SECONDS = 5.0
+SCHEDULER_SILENCE_SECONDS = 300
+
+
+class Watch:
+    def __init__(self, pool: Pool) -> None:
+        self._pool = pool
+        self._present = 0
+        self._patience_seconds = pool.patience.at_first_seconds
+        self._reminder_seconds = FIRST_REMINDER_SECONDS
+        self._looked = self._last_seen = time.monotonic()
+
+    @property
+    def threads(self) -> int:
+        """How many tasks can run at once, now or as soon as the workers have started."""
+        return max(1, self._pool.expected_threads, self._present)
+
+    def first_workers(self) -> list[str]:
+        """Their addresses. Unless more are on their way, this waits for one."""
+        self._look(0)
+        while not (self._present or self._pool.expected_threads):
+            time.sleep(LOOK_SECONDS)
+            self._look(0)
+        return list(ask(self._pool, "ncores_running"))
+
+    def keep_up(self, work_seconds: float) -> None:
+        if time.monotonic() - self._looked >= LOOK_SECONDS:
+            self._look(work_seconds)
+
+    def _look(self, work_seconds: float) -> None:
+        self._pool.tend(work_seconds)
+        self._present = ask(self._pool, "identity", n_workers=0)["total_threads"]
+        self._looked = time.monotonic()
+        if self._present:
+            self._last_seen = self._looked
+            self._patience_seconds = self._pool.patience.later_seconds
+            self._reminder_seconds = FIRST_REMINDER_SECONDS
+        else:
+            self._endure(self._looked - self._last_seen)
+
+    def _endure(self, seconds: float) -> None:
+        limit = self._patience_seconds
+        if seconds >= limit:
+            raise ClusterError(f"No worker has come in {limit:g} s. {self._pool.patience.advice}")
+        if seconds >= self._reminder_seconds:
+            self._reminder_seconds = 2 * seconds + 20
+            log.warning(f"Waiting for workers: none for {seconds:.0f} s, of {limit:g} s at most.")
+
+
+def ask(pool: Pool, question: str, **arguments: Any) -> Any:
+    """Call one of the scheduler's handlers. Unlike the client's methods, this cannot hang."""
+    client = pool.client
+    if client.status != "running" or (scheduler := client.scheduler) is None:
+        raise lost_scheduler()
+    try:
+        handler = getattr(scheduler, question)
+        return client.sync(handler, callback_timeout=SCHEDULER_SILENCE_SECONDS, **arguments)
+    except (OSError, RuntimeError) as error:
+        raise lost_scheduler() from error
+
+
+def lost_scheduler() -> ClusterError:
+    return ClusterError("The connection to the Dask scheduler was lost.")

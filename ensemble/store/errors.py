@@ -1,0 +1,24 @@
+"""The ways in which a store fails."""
+
+from ensemble.errors import InputError, RunError
+
+
+class StorageError(RunError):
+    """The disk or the server refused. What the store already holds is unharmed."""
+
+
+class DamagedStoreError(RunError):
+    def __init__(self, store: str, key: str) -> None:
+        super().__init__(store, key)
+        self.store, self.key = store, key
+
+    def __str__(self) -> str:
+        return (
+            f"{self.store}: {self.key} is missing or damaged. "
+            "Repeat the `ensemble run` command that made the store, which repairs it."
+        )
+
+
+def in_use(store: str) -> InputError:
+    fix = "Wait for it, or choose another output."
+    return InputError("Another run is writing this store.", store, fix)

@@ -1,0 +1,18 @@
+"""JSON that carries its own checksum: one line of it, then a line with that line's CRC-32."""
+
+import json
+import zlib
+from typing import Any
+
+from ensemble.store.zarr_format import to_json
+
+
+def seal(document: dict[str, Any]) -> bytes:
+    text = to_json(document)
+    return b"%s\n%d\n" % (text, zlib.crc32(text))
+
+
+def unseal(data: bytes | None) -> dict[str, Any] | None:
+    """None if it is absent or has been changed."""
+    text, _, checksum = (data or b"").partition(b"\n")
+    return json.loads(text) if text and checksum == b"%d\n" % zlib.crc32(text) else None
