@@ -12,7 +12,10 @@ import numpy as np
 from engine.arrays import Array
 
 TICKS_PER_YEAR = 2**22
+TICK = 1.0 / TICKS_PER_YEAR
 NEVER = 2.0**20
+BIRTH_GAP_YEARS = 0.75
+ADULT_AGE = 18
 
 
 class Sex(IntEnum):
@@ -60,6 +63,11 @@ def names(members: type[IntEnum]) -> tuple[str, ...]:
     return tuple(member.name.lower() for member in members)
 
 
+def on_tick(times: Array) -> Array:
+    """The middle of each time's tick."""
+    return (np.floor(times * TICKS_PER_YEAR) + 0.5) * TICK
+
+
 def record(**fields: type) -> np.dtype[np.void]:
     return np.dtype(list(fields.items()), align=True)
 
@@ -70,6 +78,7 @@ PERSON = record(
     entered=np.float64,
     left=np.float64,
     dies=np.float64,  # known up to a year past the end, for emigrants too; otherwise NEVER
+    head_born=np.float64,  # of the household that a newborn joins
     first_spell=np.int32,
     spell_stop=np.int32,
     first_birth=np.int32,
@@ -79,14 +88,17 @@ PERSON = record(
     sex=np.uint8,
     entry=np.uint8,
     exit=np.uint8,
-    marital_status=np.uint8,  # on entry, as is the residence
+    marital_status=np.uint8,  # on entry, as are the next two
     residence=np.uint8,
+    household=np.uint8,
 )
 
 # A stretch of one life in which nothing changes but age.
 SPELL = record(
     start=np.float64,
     end=np.float64,
+    spouse_born=np.float64,
+    spouse_was=np.uint8,  # the spouse's status before the wedding
     marital_status=np.uint8,
     residence=np.uint8,
     household=np.uint8,
@@ -94,7 +106,20 @@ SPELL = record(
     event=np.uint8,  # what ends it
 )
 
-BIRTH = record(time=np.float64, mother=np.int32, sex=np.uint8)
+# `dies` is the child's death as the mother's record has it. The child's own life is independent.
+BIRTH = record(time=np.float64, dies=np.float64, mother=np.int32, sex=np.uint8)
+
+# What a person brings on entry. Each process fills in the fields that it needs.
+PAST = record(
+    marital_since=np.float64,
+    spouse_born=np.float64,
+    last_birth=np.float64,
+    income_deviate=np.float64,
+    first_child=np.int32,
+    child_stop=np.int32,
+    parity=np.int32,
+    marriages=np.int32,
+)
 
 
 class Lives(NamedTuple):

@@ -1,0 +1,143 @@
+"""A population ready to be lived: the way in for `population` and for models that stand on it."""
+
+from collections.abc import Iterator
+from functools import cached_property
+
+import numpy as np
+
+from engine.arrays import Array
+from engine.model import Parameters
+from engine.population import replay
+from engine.population.block import BLOCK_PERSONS, Block
+from engine.population.census import Census
+from engine.population.expected import Expected
+from engine.population.fertility import enter_newborns
+from engine.population.founders import found, sample_of
+from engine.population.immigrants import arrivals_of, arrive, queue_up
+from engine.population.inputs import Inputs
+from engine.population.lives import PERSON, Lives, Sex
+from engine.population.migration import shortfall_notices
+from engine.population.processes import Biographies, Processes
+from engine.population.scope import Scope
+from engine.streams import Streams
+
+_YEAR_MIXER = 0x9E3779B97F4A7C15
+
+
+class Demography:
+    def __init__(self, parameters: Parameters) -> None:
+        self.scope = scope = Scope(parameters)
+        self.notices: list[str] = []
+        self._recorded = scope.replay.lives(scope.labels) if scope.replay else None
+        if self._recorded:
+            return
+        inputs = Inputs(scope)
+        self._processes = Processes(inputs)
+        self.sample = sample_of(inputs.pyramid, scope.founders)
+        self._arrivals = None
+        if migration := inputs.migration:
+            self._arrivals = arrivals_of(migration, inputs.pyramid, scope.scale)
+            if migration.leavers.any():
+                unable = self._processes.projection.unable_to_leave
+                self.notices = shortfall_notices(scope, migration, unable)
+
+    @cached_property
+    def expected(self) -> Expected:
+        return (
+            _tallied(self.scope, self._recorded)
+            if self._recorded
+            else self._processes.projection.expected
+        )
+
+    def key(self, streams: Streams) -> np.uint64:
+        """A study that goes on from an export must not reuse the luck that chose its founders."""
+        return streams.key ^ np.uint64(self.scope.years.start * _YEAR_MIXER % 2**64)
+
+    def lives(self, streams: Streams, founders: range) -> Iterator[Lives]:
+        """Some founders, their share of the immigrants, and all descendants, a block at a time.
+
+        The next block reuses the arrays.
+        """
+        if self._recorded:
+            return replay.blocks(self._recorded, founders, BLOCK_PERSONS)
+        return (block.lives for block in self.biographies(streams, founders, in_full=False))
+
+    def biographies(
+        self, streams: Streams, founders: range, in_full: bool = True
+    ) -> Iterator[Biographies]:
+        key, block, nursery = self.key(streams), Block(BLOCK_PERSONS), _Nursery()
+        room = np.empty(BLOCK_PERSONS, PERSON)
+        for persons in nursery.between(self._entrants(key, founders, room, block), room):
+            lived = self._processes.live(key, persons, block, in_full)
+            nursery.admit(lived.lives)
+            yield lived
+
+    def _entrants(
+        self, key: np.uint64, founders: range, room: Array, block: Block
+    ) -> Iterator[Array]:
+        for first in founders[:: len(room)]:
+            persons = room[: founders.stop - first]
+            found(self.sample, key, first, persons, block.scratch)
+            yield persons
+        if self._arrivals:
+            edges = np.empty(len(self._arrivals.cells) + 1, np.int64)
+            queue_up(self._arrivals, key, edges)
+            start, stop = (
+                int(edges[-1]) * n // self.scope.founders for n in (founders.start, founders.stop)
+            )
+            for first in range(start, stop, len(room)):
+                persons = room[: stop - first]
+                arrive(self._arrivals, key, edges, first, persons)
+                yield persons
+
+
+class _Nursery:
+    """Newborns who wait for a block. The latest go first, which keeps the wait short."""
+
+    def __init__(self) -> None:
+        self._waiting, self._count = np.empty(0, PERSON), 0
+
+    def admit(self, lives: Lives) -> None:
+        if not len(lives.births):
+            return
+        count = self._count + len(lives.births)
+        if count > len(self._waiting):
+            waiting, self._waiting = self._waiting, np.empty(2 * count, PERSON)
+            _copy(waiting, self._waiting)
+        enter_newborns(lives, self._waiting[self._count :])
+        self._count = count
+
+    def between(self, entrants: Iterator[Array], room: Array) -> Iterator[Array]:
+        """The entrants' blocks, a block of newborns whenever one is full, and then the rest."""
+        for persons in entrants:
+            yield persons
+            while self._count >= len(room):
+                yield self._release(room)
+        while self._count:
+            yield self._release(room)
+
+    def _release(self, room: Array) -> Array:
+        persons = room[: self._count]
+        self._count -= len(persons)
+        _copy(self._waiting[self._count : self._count + len(persons)], persons)
+        return persons
+
+
+def _copy(source: Array, target: Array) -> None:
+    """As bytes, because NumPy copies records field by field."""
+    target[: len(source)].view(np.uint8)[:] = source.view(np.uint8)
+
+
+def _tallied(scope: Scope, lives: Lives) -> Expected:
+    ages = (*range(scope.ages - 1), f"{scope.ages - 1}+")
+    labels = {"age": ages, **scope.axes("year", "sex", "segment")}
+    census = Census(scope, dict.fromkeys(Expected._fields, labels))
+    census.add(lives)
+    shape = (len(scope.years), scope.ages, *scope.shape("sex", "segment"))
+    counts = {
+        name: values.reshape(shape)
+        for name, values in Census.finish(scope, census.tallies()).items()
+    }
+    births = np.zeros(shape)
+    births[:, :, Sex.FEMALE] = counts["births"].sum(axis=2)
+    return Expected(counts["person_years"], counts["deaths"], births)
