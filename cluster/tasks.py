@@ -82,9 +82,9 @@ class Dispatcher:
         return self
 
     def __exit__(self, *_: object) -> None:
-        for outcome, flight in self._flights.items():
-            outcome.cancel()
+        for flight in self._flights.values():
             flight.future.release()
+        concurrent.futures.wait(self._flights, timeout=0.5)
         client = self._pool.client
         if client.status == "running" and (scheduler := client.scheduler) is not None:
             with contextlib.suppress(OSError, RuntimeError, ValueError):

@@ -2,21 +2,18 @@
 
 import importlib
 import time
-import traceback
 from collections.abc import Callable, Mapping, Sequence
 from dataclasses import dataclass
 from functools import lru_cache, partial
-from pathlib import Path
 from typing import NamedTuple
 
 import numpy as np
 
 from engine.arrays import Floats
-from engine.declarations import ParameterError
 from engine.model import Tallies
 from ensemble.errors import EnsembleError, RunError
 from ensemble.execution.admission import installed_code
-from ensemble.execution.runner import Case, Runner, added
+from ensemble.execution.runner import Case, Runner, added, reason_for
 from ensemble.plan.plan import Block
 from ensemble.store.cubes import ArrayKey, Cubes, Failure
 from ensemble.store.summaries import summaries_of
@@ -107,7 +104,7 @@ def simulate_share(job: Job, block: Block, share: Share) -> Partial:
             if edges[0] < edges[1] or case.founders == share.part == 0:
                 tallies[point, replicate] = job.runner.simulate(case, replicate, range(*edges))
         except (Exception, SystemExit) as error:
-            tallies[point, replicate] = _reason(error)
+            tallies[point, replicate] = reason_for(error)
     return Partial(tallies, time.perf_counter() - started)
 
 
@@ -148,19 +145,10 @@ def _commit(job: Job, block: Block, tallies_of: Callable[[Case, int], Tallies]) 
             finished = runner.finish(case, tallies)
             notices |= dict.fromkeys(runner.study.model.notices(case.setup, tallies))
         except (Exception, SystemExit) as error:
-            failures.append(Failure(block.scenario, point, replicate, _reason(error)))
+            failures.append(Failure(block.scenario, point, replicate, reason_for(error)))
             continue
         stack.put(point, replicate, finished)
     said = list(notices)[:MOST_NOTICES]
     job.require_claim()
     job.cubes.commit(block, stack.arrays(), failures, said)
     return Report(block.size, time.perf_counter() - started, failures, said)
-
-
-def _reason(error: BaseException) -> str:
-    if isinstance(error, EnsembleError | ParameterError):
-        return str(error)
-    frames = traceback.extract_tb(error.__traceback__)
-    frame = next((f for f in reversed(frames) if "-packages" not in f.filename), frames[-1])
-    place = f"{Path(frame.filename).name}, line {frame.lineno}"
-    return f"{type(error).__name__}: {str(error)[:500]} ({place})"

@@ -3,12 +3,12 @@
 import os
 from typing import TYPE_CHECKING
 
-from ensemble.store.store import open_store
+from ensemble.store.store import Store, open_store
 
 if TYPE_CHECKING:
     import xarray as xr
 
-    StoreLike = str | os.PathLike[str] | xr.DataTree
+    StoreLike = str | os.PathLike[str] | xr.DataTree | Store
 
 
 def open(store: "StoreLike") -> "xr.DataTree":

@@ -1,0 +1,4 @@
+from tests.support.s3 import s3, s3_server
+from tests.support.sweeps import calm, calm_store, processes, storm
+
+__all__ = ["calm", "calm_store", "processes", "s3", "s3_server", "storm"]
