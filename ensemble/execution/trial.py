@@ -21,6 +21,8 @@ MOST_TRIAL_RUNS = 32
 SAMPLED_SHARDS = 8
 _USE_STREAMS = "Draw from streams.generator() alone, and keep nothing between runs."
 
+Fingerprint = dict[str, bytes]
+
 
 class Trial(NamedTuple):
     seconds_per_case: float  # a case is one scenario at one point
@@ -64,16 +66,8 @@ def _sample(founders: int, seconds_per_run: float) -> list[range]:
 
 
 def _audit(runner: Runner, case: Case, founders: range) -> tuple[str, list[str]]:
-    place, generators = runner.study.spec.model, _global_generators()
-    first = _fingerprint(runner.simulate(case, 0, founders))
-    if _global_generators() != generators:
-        problem = "The model draws from a global generator, such as numpy.random.rand."
-        raise InputError(problem, place, _USE_STREAMS)
-    other = _fingerprint(runner.simulate(case, 1, founders))
-    if any(
-        _fingerprint(runner.simulate(at, 0, founders)) != first for at in (case, runner.case(0, 0))
-    ):
-        raise InputError("The same run gave two different results.", place, _USE_STREAMS)
+    place = runner.study.spec.model
+    first, other = _repeated(runner, case, founders)
     if runner.plan.deterministic and other != first:
         problem = "The model says that it is deterministic, but its replicates differ."
         raise InputError(problem, place, "Let `deterministic` return False.")
@@ -83,7 +77,7 @@ def _audit(runner: Runner, case: Case, founders: range) -> tuple[str, list[str]]
     if len(founders) < 2:
         return "Run twice, it gave the same bits.", warnings
     for cut in (len(founders) // 2, max(1, len(founders) // 3)):
-        parts = (runner.simulate(case, 0, part) for part in (founders[:cut], founders[cut:]))
+        parts = [runner.simulate(case, 0, part) for part in (founders[:cut], founders[cut:])]
         try:
             split = _fingerprint(added(parts))
         except RunError as error:
@@ -94,11 +88,25 @@ def _audit(runner: Runner, case: Case, founders: range) -> tuple[str, list[str]]
     return "Run twice and in two splits, it gave the same bits.", warnings
 
 
-def _global_generators() -> bytes:
-    return pickle.dumps((np.random.get_state(), random.getstate()))
+def _repeated(runner: Runner, case: Case, founders: range) -> tuple[Fingerprint, Fingerprint]:
+    """Replicates 0 and 1, once it is seen that 0 comes out the same again."""
+    numpy_state, python_state = pickle.dumps(np.random.get_state()), random.getstate()
+    order = ((case, 0), (case, 1), (case, 0), (runner.case(0, 0), 0))
+    first, other, *again = (_fingerprint(runner.simulate(at, n, founders)) for at, n in order)
+    repeats = again == [first, first]
+    # Dask and numba draw from Python's generator too, so its state alone proves nothing.
+    if pickle.dumps(np.random.get_state()) != numpy_state or (
+        not repeats and random.getstate() != python_state
+    ):
+        problem = "The model draws from a global generator, such as numpy.random.rand."
+    elif not repeats:
+        problem = "The same run gave two different results."
+    else:
+        return first, other
+    raise InputError(problem, runner.study.spec.model, _USE_STREAMS)
 
 
-def _fingerprint(tallies: Tallies) -> dict[str, bytes]:
+def _fingerprint(tallies: Tallies) -> Fingerprint:
     def exact(tally: object) -> bytes:
         values = np.asarray(tally)
         return values.astype(np.int64 if values.dtype.kind in "iub" else values.dtype).tobytes()

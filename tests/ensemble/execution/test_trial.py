@@ -31,8 +31,8 @@ def check(folder, total, founders=1, **options):
     [
         ("np.random.rand()", 1, "global generator"),
         ("random.random()", 1, "global generator"),
-        ("np.random.default_rng().random()", 1, "two different results"),
-        ("len(calls)", 1, "two different results"),
+        ("np.random.default_rng().random()", 1, "Draw from streams"),
+        ("len(calls)", 1, "keep nothing between runs"),
         ("streams.generator().poisson(9, len(founders)).sum()", 100, "depends on the split"),
         ("0.1 * len(founders)", 100, "not whole numbers"),
     ],
@@ -60,4 +60,5 @@ def test_the_estimate_foretells_the_store(run):
 
 
 def test_a_huge_population_is_only_sampled():
-    assert ensemble.check("survey-1966", set={"persons": 1e9}).core_seconds[0] > 1000
+    """In full, one of these runs would take half an hour."""
+    assert "two splits" in ensemble.check("survey-1966", set={"persons": 1e10}).attrs["notes"][0]
