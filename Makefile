@@ -1,30 +1,47 @@
 PYTHON ?= python3
 BIN := .venv/bin
+DEMO := demo/hospital-beds.zarr
 
-.PHONY: demo test test-slow lint format
+.PHONY: demo test test-slow lint format bench docs
 
 .venv/installed: pyproject.toml
 	test -x $(BIN)/python || $(PYTHON) -m venv .venv
+	$(BIN)/python -m pip install --quiet --editable .
+	touch $@
+
+.venv/installed-dev: .venv/installed
 	$(BIN)/python -m pip install --quiet --editable '.[dev]'
 	touch $@
 
-demo: .venv/installed
-	$(BIN)/ensemble run survey-1966 -o demo/survey-1966.zarr --replicates 200 \
-		--vary 'admission_rate*=0.9:1.1' --design bounds
-	$(BIN)/ensemble bands demo/survey-1966.zarr discharge_rate --by view
+# The peers stay out of the product's own environment.
+.venv-bench/installed: pyproject.toml benchmarks/requirements.txt
+	test -x .venv-bench/bin/python || $(PYTHON) -m venv .venv-bench
+	.venv-bench/bin/python -m pip install --quiet --editable . -r benchmarks/requirements.txt
+	touch $@
 
-test: .venv/installed
+demo: .venv/installed
+	$(BIN)/ensemble run hospital-beds -o $(DEMO)
+	$(BIN)/ensemble bands $(DEMO) beds --where scenario=baseline
+	$(BIN)/ensemble report $(DEMO) -o demo/report.html
+
+test: .venv/installed-dev
 	$(BIN)/pytest --numprocesses 2 --dist loadfile
 
-test-slow: .venv/installed
+test-slow: .venv/installed-dev
 	$(BIN)/pytest -m slow
 
-lint: .venv/installed
+lint: .venv/installed-dev
 	$(BIN)/ruff check .
 	$(BIN)/ruff format --check .
 	$(BIN)/mypy
 	$(BIN)/lint-imports
 
-format: .venv/installed
+format: .venv/installed-dev
 	$(BIN)/ruff format .
 	$(BIN)/ruff check --fix .
+
+bench: .venv-bench/installed
+	.venv-bench/bin/python -m benchmarks $(ONLY)
+
+docs: .venv/installed
+	$(BIN)/python -m validation.reference

@@ -5,14 +5,13 @@ from collections.abc import Iterable, Iterator, Mapping
 from dataclasses import dataclass
 from functools import cached_property
 from pathlib import Path
-from typing import Any, NamedTuple
+from typing import TYPE_CHECKING, Any, NamedTuple
 
 import numpy as np
 
 from engine.arrays import Array, Floats
 from engine.declarations import ParameterError
 from engine.model import Tallies, Wanted
-from engine.streams import Streams
 from ensemble.design.design import Design
 from ensemble.errors import EnsembleError, RunError
 from ensemble.plan.layout import DENOMINATOR, NUMERATOR, RUNS, Feed, feeds, parts_of
@@ -20,6 +19,9 @@ from ensemble.plan.plan import Plan
 from ensemble.plan.ratios import ratio, summed
 from ensemble.store.cubes import ArrayKey
 from ensemble.study.study import Study
+
+if TYPE_CHECKING:
+    from engine.streams import Streams
 
 
 class Case(NamedTuple):
@@ -51,7 +53,9 @@ class Runner:
         model.check(parameters)
         return Case(point, model.prepare(parameters, self.wanted), model.founders(parameters))
 
-    def streams(self, case: Case, replicate: int) -> Streams:
+    def streams(self, case: Case, replicate: int) -> "Streams":
+        from engine.streams import Streams  # numba, which the client of a sweep does without
+
         return Streams(self.study.spec.seed, self.design.stream_of(case.point, replicate))
 
     def shards(self, founders: range) -> Iterator[range]:
@@ -88,7 +92,7 @@ class Runner:
         return arrays
 
 
-def reason_for(error: Exception) -> str:
+def reason_for(error: BaseException) -> str:
     """Why a run failed, in one line that names the model's own file where it can."""
     if isinstance(error, EnsembleError | ParameterError):
         return str(error)
