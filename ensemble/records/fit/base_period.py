@@ -10,12 +10,13 @@ from engine.hospital.calendar import Calendar
 
 from engine.arrays import Floats
 from engine.labelled import LabelledArray
+from engine.population.demography import Demography
 from ensemble.design.build import build_design
 from ensemble.execution.runner import Runner
 from ensemble.plan.layout import RUNS
 from ensemble.plan.plan import make_plan
 from ensemble.records.fit.draft import MODEL, Draft
-from ensemble.records.fit.labelling import band_of
+from ensemble.records.fit.labelling import band_of, in_bands
 from ensemble.records.fit.proportional import quotient
 from ensemble.records.fit.stays import Observed
 from ensemble.study.load import load_study
@@ -24,7 +25,6 @@ from ensemble.study.load import load_study
 ADMISSIONS_SIMULATED = 300_000
 FEWEST_REPLICATES, MOST_REPLICATES = 4, 400
 MOST_PERSON_YEARS = 3e8
-PERSONS_TO_FIND_NEW_YEAR = 2_000_000
 WORRYING_PERCENT = 2.0
 
 
@@ -34,16 +34,15 @@ def on_new_year(observed: Observed, draft: Draft) -> LabelledArray:
     Were the given one taken for 1 January, half a year of ageing would raise the base year's
     admissions, by as much as 2%.
     """
-    table, by_age = observed.population, "age" in observed.traits
-    bands = observed.stays.labels.get("age", ("0+",))
-    band = band_of(table.labels["age"], bands)
-    wanted = np.eye(len(bands))[:, band] @ table.values
-    kept = {"average_population": ["year", *["age"] * by_age, "sex"]}
-    for _ in range(2):
-        inputs = draft.inputs(initial_population=table, years=1, persons=PERSONS_TO_FIND_NEW_YEAR)
-        mean = next(_runs(inputs, kept, 1))["average_population"].reshape(wanted.shape)
-        scale = quotient(wanted, mean).clip(0.7, 1.4)
-        table = LabelledArray(table.name, table.labels, table.values * scale[band])
+    table, bands = observed.population, observed.stays.labels.get("age", ("0+",))
+    wanted = in_bands(table.values, table.labels["age"], bands)
+    for _ in range(3):
+        inputs = draft.inputs(initial_population=table, years=1)
+        parameters = load_study({"model": MODEL, "parameters": inputs}).parameters()
+        lived = Demography(parameters).expected.person_years[0].sum(axis=-1)
+        mean = in_bands(lived, tuple(map(str, range(len(lived)))), bands)
+        scale = quotient(wanted, mean).clip(0.8, 1.25)[band_of(table.labels["age"], bands)]
+        table = LabelledArray(table.name, table.labels, table.values * scale)
     return table
 
 

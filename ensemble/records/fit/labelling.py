@@ -59,7 +59,7 @@ def traits(
         in_use = [ages.labels[code] for code in np.unique(ages.codes[ledger.used])]
         bands = shared_bands(in_use, population.labels["age"])
         coded["age"] = Coded(bands, band_of(ages.labels, bands)[ages.codes])
-        persons = np.eye(len(bands))[:, band_of(population.labels["age"], bands)] @ persons
+        persons = in_bands(persons, population.labels["age"], bands)
     else:
         persons = np.asarray(persons.sum(axis=0))
     if sex:
@@ -86,6 +86,11 @@ def shared_bands(recorded: list[str], population: tuple[str, ...]) -> tuple[str,
 def band_of(labels: tuple[str, ...], bands: tuple[str, ...]) -> Ints:
     starts = [span_of(band).start for band in bands]
     return np.searchsorted(starts, [max(0, span_of(age).start) for age in labels], "right") - 1
+
+
+def in_bands(persons: Floats, ages: tuple[str, ...], bands: tuple[str, ...]) -> Floats:
+    """Add up the first axis, from finer ages to bands."""
+    return np.add.reduceat(persons, np.searchsorted(band_of(ages, bands), range(len(bands))))
 
 
 def case_mix(matcher: Matcher, rows: Array, admissions: Floats) -> dict[str, Coded]:
