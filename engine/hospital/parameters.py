@@ -1,9 +1,9 @@
 """The inputs that `hospital-use` adds to those of `population`."""
 
 from engine.declarations import AGE, SEX, YEAR, Dimension, Parameter, Records
+from engine.population.parameters import INCOME, RESIDENCE, SEGMENT
 
-SEGMENT, RESIDENCE = Dimension("segment"), Dimension("residence")
-INCOME, INSURANCE = Dimension("income", banded=True), Dimension("insurance")
+INSURANCE = Dimension("insurance")
 DIAGNOSIS, SURGERY = Dimension("diagnosis"), Dimension("surgery")
 HOSPITAL_SIZE = Dimension("hospital_size")
 DAYS_TO_DEATH = Dimension("days_to_death", banded=True)
@@ -53,7 +53,7 @@ def _pattern(name: str, period: str, *dims: Dimension) -> Parameter:
 _ADMISSIONS = (
     Parameter(
         "admission_rate",
-        "Observed admissions, deliveries and the dying included; its age bands label the results",
+        "Observed admissions, deliveries and the dying included",
         unit="per person per year",
         dims=(YEAR, *TRAITS),
         low=0,
@@ -188,13 +188,6 @@ _PERIOD = (
         kind=bool,
         default=False,
     ),
-    Parameter(
-        "history_persons",
-        "Exported persons, whose lives are replayed in place of simulated ones",
-        kind=Records,
-        default=None,
-    ),
-    Parameter("history_events", "The exported events of those persons", kind=Records, default=None),
 )
 
 PARAMETERS = (*_ADMISSIONS, *_CASE_MIX, *_STAYS, *_DELIVERIES, *_LAST_YEAR, *_BEDS, *_PERIOD)

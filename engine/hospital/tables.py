@@ -104,4 +104,16 @@ HEADLINES = (
     Headline("beds", "Beds needed"),
     Headline("peak_beds", "Peak occupied beds"),
     Headline("admissions", "Admissions"),
+    Headline("days_over_capacity", "Chance of exceeding capacity", above=0),
 )
+
+_DETAIL = {
+    "income": ("income", "insurance"),
+    "diagnosis": ("diagnosis", "surgery"),
+    "hospital_size": ("hospital_size",),
+}
+
+
+def detail_of(name: str) -> tuple[str, ...]:
+    """A table that is named after some detail exists only if one of these dimensions is on."""
+    return next((dims for ending, dims in _DETAIL.items() if name.endswith(ending)), ("year",))

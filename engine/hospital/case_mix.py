@@ -1,0 +1,62 @@
+"""Steps 1 and 3 to 5: the chances of each insurance status, diagnosis, surgery and hospital."""
+
+from typing import NamedTuple
+
+import numpy as np
+
+from engine.arrays import Floats
+from engine.declarations import ParameterError
+from engine.hospital.grid import AXES, CASE_DIMS, Grid
+from engine.model import Parameters
+
+SHARED_OUT = ("insurance", *CASE_DIMS)
+
+
+class CaseMix(NamedTuple):
+    """The chance of each case, in each cell."""
+
+    ordinary: Floats
+    delivery: Floats
+
+
+def shares(parameters: Parameters, grid: Grid, dim: str, reached: Floats | float = 1.0) -> Floats:
+    """The chances of a dimension's labels. Conditions that are never `reached` may have none."""
+    if (table := parameters[f"{dim}_share"]) is None:
+        return np.ones(grid.shape(()))
+    return _normalised(grid.spread(table), grid, dim, reached)
+
+
+def _normalised(weights: Floats, grid: Grid, dim: str, reached: Floats | float) -> Floats:
+    total = weights.sum(AXES.index(dim), keepdims=True)
+    if (lacking := (total == 0) & (np.asarray(reached) > 0)).any():
+        problem = f"gives no {dim} a share{grid.first_place(lacking)}."
+        raise ParameterError(f"{dim}_share", problem, "Add a row with a share above 0.")
+    return weights / np.where(total == 0, 1, total)
+
+
+def case_mix(parameters: Parameters, grid: Grid) -> CaseMix:
+    """Deliveries come from births, so their share of the diagnoses is taken out of the rest."""
+    diagnosis = delivery = shares(parameters, grid, "diagnosis")
+    if parameters.delivery_stay_days is not None and parameters.diagnosis_share is not None:
+        delivery = _is_delivery(parameters, grid)
+        diagnosis = _normalised(diagnosis * (1 - delivery), grid, "diagnosis", 1.0)
+    return CaseMix(*(_cases(parameters, grid, first) for first in (diagnosis, delivery)))
+
+
+def _cases(parameters: Parameters, grid: Grid, chances: Floats) -> Floats:
+    for dim in CASE_DIMS[1:]:
+        chances = chances * shares(parameters, grid, dim, reached=chances)
+    return chances
+
+
+def _is_delivery(parameters: Parameters, grid: Grid) -> Floats:
+    """1 for the diagnosis of deliveries; only women who can give birth need its other shares."""
+    label = parameters.delivery_diagnosis
+    if label not in grid.labels["diagnosis"]:
+        raise ParameterError(
+            "diagnosis_share",
+            f"has no diagnosis {label!r}, which deliveries need.",
+            "Add a row for it with share 0, or give its label as delivery_diagnosis.",
+        )
+    flags = np.array(grid.labels["diagnosis"]) == label
+    return flags.astype(np.float64).reshape(grid.shape(["diagnosis"]))

@@ -1,0 +1,74 @@
+"""Random draws for a whole block of persons at once, in loops that the compiler vectorises."""
+
+from enum import IntEnum
+from typing import NamedTuple
+
+import numpy as np
+
+from engine.arrays import Floats, Ints
+from engine.jit import inline, kernel, subroutine
+from engine.samplers import exponential, gamma
+from engine.streams import Word, process_id, uniforms
+
+
+class Process(IntEnum):
+    PERSON = process_id("hospital.person")
+    ORDINARY = process_id("hospital.ordinary")
+    DELIVERY = process_id("hospital.delivery")
+    LAST_YEAR = process_id("hospital.last_year")
+    UNDER_WAY = process_id("hospital.under_way")
+
+
+class Luck(NamedTuple):
+    """What each person draws once in life."""
+
+    frailty: Floats
+    first_threshold: Floats  # a unit exponential
+    in_hospital: Floats  # a uniform: low if a stay is under way at the start
+    insurance: Floats  # a uniform
+
+
+def draw_luck(key: Word, identities: Ints, frailty_table: Floats) -> Luck:
+    luck = Luck(*np.empty((4, len(identities))))
+    _draw_luck(key, identities, luck)
+    to_frailties(luck.frailty, frailty_table)
+    return luck
+
+
+@kernel
+def _draw_luck(key: Word, identities: Ints, luck: Luck) -> None:
+    fill_uniforms(key, identities, Process.PERSON.value, np.int64(0), luck[:])
+    to_exponentials(luck.first_threshold)
+
+
+@kernel
+def to_frailties(draws: Floats, frailty_table: Floats) -> None:
+    for index in range(len(draws)):
+        draws[index] = gamma(draws[index], frailty_table)
+
+
+@subroutine
+def fill_uniforms(
+    key: Word, identities: Ints, process: int, occurrence: int, columns: tuple[Floats, ...]
+) -> None:
+    first, second, third, fourth = columns
+    for index in range(len(identities)):
+        draws = uniforms(key, identities[index], process, occurrence)
+        first[index], second[index], third[index], fourth[index] = draws
+
+
+@subroutine
+def to_exponentials(draws: Floats) -> None:
+    for index in range(len(draws)):
+        draws[index] = exponential(draws[index])
+
+
+@inline
+def search(cumulative: Floats, value: float) -> int:
+    """The first index whose entry exceeds the value, or else the last; by halving."""
+    low, size = 0, len(cumulative)
+    while size > 1:
+        half = size // 2
+        low += half * (cumulative[low + half - 1] <= value)
+        size -= half
+    return low

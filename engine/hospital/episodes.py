@@ -1,0 +1,123 @@
+"""Steps 3 to 6: give each call for a bed its case and its stay, and drop those made in hospital."""
+
+from typing import NamedTuple
+
+import numpy as np
+
+from engine.arrays import Array, Floats, Ints
+from engine.elementary import exp
+from engine.hospital.admissions import Kind, day_at
+from engine.hospital.calendar import Clock
+from engine.hospital.draws import search
+from engine.hospital.grid import Index, Lookup
+from engine.jit import inline, kernel
+from engine.population.lives import Event, record
+from engine.samplers import normal
+
+# Days count from the first 1 January. The nights in hospital are `admitted` to `discharged - 1`.
+EPISODE = record(
+    time=np.float64,  # of admission, in years
+    admitted=np.int32,
+    discharged=np.int32,
+    person=np.int32,
+    cell=np.int32,
+    case=np.int32,
+    kind=np.uint8,
+    died=np.bool_,
+)
+
+_INDEX_BITS = 32
+_TIME_STEPS = 2.0**30
+
+
+class Stays(NamedTuple):
+    cases: Floats  # cumulative chances by kind, cell and case
+    cases_under_way: Floats  # by cell and case, for ordinary stays: longer ones are likelier
+    level: Floats  # by kind, year and cell: a factor of the mean stay
+    scale: Lookup
+    ordinary_mean_days: Lookup
+    ordinary_sd_log: Lookup
+    special_sd_log: Floats  # by kind and cell
+
+
+class Lengths(NamedTuple):
+    """For each call."""
+
+    case: Ints
+    order: Ints  # the time in the high bits and the call's index in the low, to be sorted
+    days: Floats
+    sd_log: Floats
+    draw: Floats
+
+
+def admit(stays: Stays, clock: Clock, persons: Array, calls: Array) -> Array:
+    """The episodes that touch the run, in order of time."""
+    lengths = Lengths(*np.empty((2, len(calls)), np.int64), *np.empty((3, len(calls))))
+    _draw_cases(stays, clock, calls, lengths)
+    _draw_stays(lengths.days, lengths.sd_log, lengths.draw)
+    lengths.order.sort()
+    episodes, free_from = np.empty(len(calls), EPISODE), np.full(len(persons), -np.inf)
+    return episodes[: _admit(clock, persons, calls, lengths, free_from, episodes)]
+
+
+@inline
+def position(index: Index, year: int, cell: int, case: int) -> int:
+    return year * index.year_step + index.by_cell[cell] + index.by_case[case]
+
+
+@inline
+def _at(lookup: Lookup, year: int, cell: int, case: int) -> float:
+    return lookup.values[position(lookup.where, year, cell, case)]
+
+
+@kernel
+def _draw_cases(stays: Stays, clock: Clock, calls: Array, lengths: Lengths) -> None:
+    """One draw settles diagnosis, surgery and hospital, each given those before it."""
+    steps_per_year = _TIME_STEPS / len(clock.first_day)
+    for index, call in enumerate(calls):
+        year, cell, ordinary = max(0, int(call.time)), call.cell, call.kind == Kind.ORDINARY
+        chances = stays.cases[call.kind, cell]
+        if ordinary and call.elapsed > 0:
+            chances = stays.cases_under_way[cell]
+        case = search(chances, call.case_draw)
+        mean_days = stays.level[call.kind, year, cell] * _at(stays.scale, year, cell, case)
+        sd_log = stays.special_sd_log[call.kind, cell]
+        if ordinary:
+            mean_days *= _at(stays.ordinary_mean_days, year, cell, case)
+            sd_log = _at(stays.ordinary_sd_log, year, cell, case)
+        if call.elapsed > 0:
+            mean_days *= exp(sd_log * sd_log)  # a stay found under way is weighted by its length
+        lengths.case[index], lengths.days[index] = case, mean_days
+        lengths.sd_log[index], lengths.draw[index] = sd_log, call.stay_draw
+        lengths.order[index] = int((call.time + 1) * steps_per_year) << _INDEX_BITS | index
+
+
+@kernel
+def _draw_stays(days: Floats, sd_log: Floats, draws: Floats) -> None:
+    """Turn means into lognormal stays."""
+    for index in range(len(days)):
+        days[index] *= exp(sd_log[index] * (normal(draws[index]) - sd_log[index] / 2))
+
+
+@kernel
+def _admit(
+    clock: Clock, persons: Array, calls: Array, lengths: Lengths, free_from: Floats, episodes: Array
+) -> int:
+    count = 0
+    for key in lengths.order:
+        index = key & (1 << _INDEX_BITS) - 1
+        call, stay_days = calls[index], lengths.days[index]
+        life = persons[call.person]
+        start = day_at(clock, call.time) - call.elapsed * stay_days
+        if start < free_from[call.person] or start >= clock.days:
+            continue
+        emigrates = life.exit == Event.EMIGRATION
+        leaves = day_at(clock, life.left if emigrates else life.dies)
+        end = free_from[call.person] = min(start + stay_days, leaves)
+        episode = episodes[count]
+        episode.time, episode.person, episode.cell = call.time, call.person, call.cell
+        episode.admitted, episode.discharged = np.floor(start), np.floor(end)
+        episode.case, episode.kind = lengths.case[index], call.kind
+        episode.died = end == leaves and not emigrates
+        count += end >= 0
+    return count

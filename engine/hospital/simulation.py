@@ -1,0 +1,54 @@
+"""One scenario at one point, ready to run: lives in, episodes out, block by block."""
+
+from collections.abc import Iterator
+from typing import NamedTuple
+
+import numpy as np
+
+from engine.arrays import Array
+from engine.hospital import kernel_inputs
+from engine.hospital.admissions import call_admissions
+from engine.hospital.calendar import Calendar
+from engine.hospital.calibration import Calibration
+from engine.hospital.draws import draw_luck
+from engine.hospital.episodes import admit
+from engine.hospital.first_years import base_year
+from engine.hospital.people import population_parameters
+from engine.hospital.periods import Periods, cut_lives
+from engine.model import Parameters
+from engine.population.demography import Demography
+from engine.population.lives import Lives
+from engine.streams import Streams
+
+
+class Patients(NamedTuple):
+    """A block of lives, and what befell them."""
+
+    lives: Lives
+    periods: Periods
+    episodes: Array
+
+
+class Simulation:
+    def __init__(self, parameters: Parameters) -> None:
+        calibration = Calibration(parameters, base_year(parameters, sampled=True))
+        self.demography = Demography(population_parameters(parameters))
+        self.grid, self.calendar = calibration.grid, Calendar.of(parameters)
+        self.clock = self.calendar.clock
+        self.frailty = kernel_inputs.frailty_table(parameters)
+        ageing = not parameters.fixed_population
+        self.cells = kernel_inputs.cells(self.grid, calibration.insurance, ageing=ageing)
+        self.risks = kernel_inputs.risks(calibration, self.calendar)
+        self.stays = kernel_inputs.stays(calibration)
+
+    def blocks(self, streams: Streams, founders: range, *, everyone: bool) -> Iterator[Patients]:
+        """Unless `everyone` is needed, persons with no episode may be left out."""
+        for lives in self.demography.lives(streams, founders):
+            yield self._hospitalise(streams, lives)
+
+    def _hospitalise(self, streams: Streams, lives: Lives) -> Patients:
+        key, years = self.demography.key(streams), len(self.calendar.years)
+        luck = draw_luck(key, np.ascontiguousarray(lives.persons["identity"]), self.frailty)
+        periods = cut_lives(self.cells, lives, luck.insurance, years)
+        calls = call_admissions(self.risks, self.clock, key, lives, luck, periods)
+        return Patients(lives, periods, admit(self.stays, self.clock, lives.persons, calls))
