@@ -7,7 +7,7 @@ description: >-
 
 parameters:
   period_days:
-    - {state: none, days: 365}
+    - {state: no-care, days: 365}
     - {state: primary, days: 91}
     - {state: consultant, days: 91}
     - {state: community, days: 7}

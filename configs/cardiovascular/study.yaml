@@ -11,13 +11,13 @@ parameters:
   growth_rate: 0.012
   transition: transition.csv
   initial_fraction:
-    - {state: none, fraction: 0.9621}
+    - {state: no-care, fraction: 0.9621}
     - {state: primary, fraction: 0.0273}
     - {state: consultant, fraction: 0.0037}
     - {state: community, fraction: 0.0043}
     - {state: teaching, fraction: 0.0008}
   period_days:
-    - {state: none, days: 365}
+    - {state: no-care, days: 365}
     - {state: primary, days: 91.25}
     - {state: consultant, days: 91.25}
     - {state: community, days: 1}
@@ -34,12 +34,12 @@ parameters:
 
 scenarios:
   screening:
-    - {parameter: transition, times: 2, where: {from: none, to: primary}}
-    - {parameter: transition, times: 1.25, where: {from: none, to: consultant}}
+    - {parameter: transition, times: 2, where: {from: no-care, to: primary}}
+    - {parameter: transition, times: 1.25, where: {from: no-care, to: consultant}}
 
 factors:
   first-contacts:
-    {parameter: transition, where: {from: none}, times: {bounds: [0.8, 1.2]}}
+    {parameter: transition, where: {from: no-care}, times: {bounds: [0.8, 1.2]}}
   admissions:
     parameter: transition
     where: {from: [primary, consultant], to: [community, teaching]}

@@ -77,10 +77,7 @@ class CareFlow(Model):
             "steady_state": setup.course.steady_state,
             "staying": staying[layers],
             "leaving": leaving[layers],
-        } | {
-            name: patients[:, resource.states] * resource.per_patient
-            for name, resource in system.resources.items()
-        }
+        } | system.needs(patients)
 
     def notices(self, setup: Setup, tallies: Tallies) -> Iterator[str]:
         if abs((total := setup.system.initial.sum()) - 1) > 1e-6:

@@ -30,6 +30,10 @@ class System(NamedTuple):
     daily: Floats  # the same for one day, with staying on the diagonal
     resources: dict[str, Resource]
 
+    def needs(self, patients: Floats) -> dict[str, Floats]:
+        """Equations 5 and 6."""
+        return {name: patients[:, at] * each for name, (at, each) in self.resources.items()}
+
 
 def years_of(parameters: Parameters) -> range:
     return range(parameters.start_year, parameters.start_year + parameters.years + 1)
@@ -62,10 +66,11 @@ def daily_moves(transition: Floats, period_days: Floats) -> Floats:
 
 def _positions(table: LabelledArray, dim: str, states: tuple[str, ...]) -> list[int]:
     labels = table.labels.get(dim, ())
-    if unknown := [label for label in labels if label not in states]:
+    folded = [state.casefold() for state in states]
+    if unknown := [label for label in labels if label.casefold() not in folded]:
         fix = f"The states are those of initial_fraction: {', '.join(states)}."
         raise ParameterError(table.name, f"names the unknown state {unknown[0]!r}.", fix)
-    return [states.index(label) for label in labels]
+    return [folded.index(label.casefold()) for label in labels]
 
 
 def _by_state(table: LabelledArray, states: tuple[str, ...]) -> Floats:

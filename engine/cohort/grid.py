@@ -120,13 +120,14 @@ def _weights(name: str, dim: str, labels: tuple[str, ...], grid: Grid, counted: 
     own = grid.labels[dim]
     if dim == "age":
         return _age_weights(name, [span_of(label) for label in labels], grid, counted)
-    if unknown := [label for label in labels if label not in own]:
+    same = np.array([[str(a).casefold() == b.casefold() for b in labels] for a in own], dtype=float)
+    if unknown := [label for n, label in enumerate(labels) if not own or not same[:, n].any()]:
         fix = f"{_NAMED_BY[dim]} has {', '.join(map(str, own)) or f'no {dim} column'}."
         raise ParameterError(name, f"names the unknown {dim} {unknown[0]!r}.", fix)
-    missing = [label for label in own if label not in labels]
+    missing = [label for label, row in zip(own, same, strict=True) if not row.any()]
     if missing and name not in _ZERO_WHERE_LEFT_OUT:
         raise ParameterError(name, f"has no value for {dim} {missing[0]}.", "Add rows for it.")
-    return np.array([[float(label == given) for given in labels] for label in own])
+    return same
 
 
 def _age_weights(name: str, bands: list[Span], grid: Grid, counted: bool) -> Floats:

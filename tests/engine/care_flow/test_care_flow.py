@@ -89,7 +89,7 @@ def test_a_cycle_has_its_average_as_steady_state():
 
 
 def test_a_phased_change_starts_late_and_ends_at_the_full_one():
-    change = {"parameter": "transition", "times": 2, "where": {"from": "none"}}
+    change = {"parameter": "transition", "times": 2, "where": {"from": "no-care"}}
     study = example() | {"scenarios": {"now": change, "late": change | {"phase_in": [3, 5]}}}
     before, now, late = (simulate(study, scenario=name) for name in ("baseline", "now", "late"))
     differs = (late["patients"] != before["patients"]).any(["replicate", "state"])
@@ -139,7 +139,7 @@ def test_a_diagonal_is_ignored_and_said_to_be():
         (chain([[0, 0.1]], [0.5, 0.1]), "initial_fraction sums to 0.6"),
         (chain([[0, 0.1, 0.1]], [1, 0]), "unknown state 's2'"),
         (example(occupancy=by_state(comunity=0.8)), "unknown state 'comunity'"),
-        (example(period_days=by_state(none=365)), "no value for state primary"),
+        (example(period_days=by_state(primary=91)), "no value for state no-care"),
         (chain([[0, 0.1]], [1, 0], visits_per_physician=9), "visits_per_entry is missing"),
         (
             chain([[0, 1]], [1, 0], visits_per_physician=9, visits_per_entry=by_state(s0=1)),

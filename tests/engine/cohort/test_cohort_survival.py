@@ -213,7 +213,8 @@ def test_schools_and_admissions_follow_from_the_population():
 
 
 CRUDE = {"mortality": None, "crude_death_rate": 0.008}
-CRUDE["death_distribution"] = rows([1, 3], age=["0-74", "75+"])
+# Spread thinly, so that no small cohort runs out of people to die.
+CRUDE["death_distribution"] = rows([9, 1], age=["0-74", "75+"])
 
 
 @pytest.mark.parametrize("deaths", [{}, CRUDE], ids=["by age", "crude"])

@@ -1,0 +1,1 @@
+"""Goal seeking: the referrals nearest today's that reach a target."""
