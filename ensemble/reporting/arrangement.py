@@ -42,7 +42,7 @@ def _is_continuous(dim: str, labels: Sequence[Label]) -> bool:
 
 
 def labels_in(frame: pd.DataFrame, *, besides: Sequence[str] = ()) -> dict[str, list[Label]]:
-    dims = (dim for dim in frame.attrs["labels"] if dim in frame and dim not in besides)
+    dims = (dim for dim in frame.attrs["labels"] if dim not in besides)
     return {dim: frame[dim].unique().tolist() for dim in dims}
 
 

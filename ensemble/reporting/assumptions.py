@@ -1,11 +1,12 @@
 """What a study assumed, on whose word, and how to run it again."""
 
+import re
 import shlex
 from collections.abc import Iterable
 from typing import Any, NamedTuple
 
 from engine.labelled import LabelledArray
-from ensemble.reporting.wording import counted, listing, percent, span
+from ensemble.reporting.wording import capitalised, counted, listing, percent, span
 from ensemble.store.store import Store
 from ensemble.study.distributions import Distribution
 from ensemble.study.schema import Change, Target
@@ -24,6 +25,11 @@ class Assumption(NamedTuple):
         if self.source.casefold().startswith("illustrative"):
             return "Illustrative"
         return "Partly illustrative" if "illustrative" in self.source.casefold() else ""
+
+    @property
+    def credit(self) -> str:
+        """The source, less what the mark has said."""
+        return capitalised(re.sub(r"(?i)^illustrative\s*([.:,]\s*|$)", "", self.source))
 
 
 def assumptions(store: Store) -> dict[str, list[Assumption]]:

@@ -1,5 +1,6 @@
 """Charts of the frames that `bands` and `compare` give."""
 
+import re
 from collections.abc import Sequence
 from typing import NamedTuple
 
@@ -47,7 +48,9 @@ def title_of(frame: pd.DataFrame) -> str:
 
 
 def unit_of(frame: pd.DataFrame) -> str:
-    return capitalised(frame.attrs["unit"]) or prose(frame.attrs["table"])
+    """A symbol such as kg or mL keeps its case."""
+    unit = frame.attrs["unit"] or prose(frame.attrs["table"])
+    return capitalised(unit) if re.match("[a-z]{3}", unit) else unit
 
 
 def _measure_of(frame: pd.DataFrame) -> Measure:
@@ -64,7 +67,8 @@ def _measure_of(frame: pd.DataFrame) -> Measure:
         bands = [_error(frame, "chance", "p_above_")]
         return Measure("p_above", "Chance", "Chance (%)", bands, 100, 0, captions.chance(frame))
     spread = Band(f"{percent(attrs['level'])} of runs", Style.SPREAD, "", captions.spread(frame))
-    return Measure("mean", "Mean", unit_of(frame), [spread, limits, _error(frame, "mean", "ci_")])
+    name = "Value" if captions.is_exact(frame) else "Mean"
+    return Measure("mean", name, unit_of(frame), [spread, limits, _error(frame, "mean", "ci_")])
 
 
 def _error(frame: pd.DataFrame, subject: str, prefix: str) -> Band:
@@ -77,7 +81,7 @@ def band_chart(
 ) -> Chart:
     """Scenarios share a panel unless `side_by_side`. Each is coloured by its place in `order`."""
     layout = arrange(labels_in(frame, besides=["scenario"]))
-    scenarios = ["scenario"] if "scenario" in frame else []
+    scenarios = ["scenario"]
     if layout.along is None:
         grid = Grid(frame, [], [], scenarios)
     elif side_by_side and layout.continuous and not layout.panels:
@@ -87,7 +91,7 @@ def band_chart(
     crowded = layout.continuous and len(grid.series) > 1
     measure = _with_known_bands(_measure_of(frame), grid)
     drawn = measure._replace(bands=measure.bands[:1]) if crowded else measure
-    names = [str(key[0]) if key else "" for key in grid.positions]
+    names = [str(label) for (label,) in grid.positions]
     return Chart(
         Kind.FAN if layout.continuous else Kind.DOTS,
         qualified(title, layout.fixed),
@@ -95,7 +99,7 @@ def band_chart(
         names if layout.along else [prose(name) for name in names],
         prose(layout.along or ""),
         measure.axis,
-        _panels(grid, measure, [*order, *frame.get("scenario", pd.Series()).unique()]),
+        _panels(grid, measure, [*order, *frame["scenario"].unique()]),
         measure.name,
         measure.reference,
     )

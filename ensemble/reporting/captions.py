@@ -25,6 +25,10 @@ WATERFALL = (
 )
 
 
+def is_exact(frame: pd.DataFrame) -> bool:
+    return frame.attrs["deterministic"] and frame.attrs["design"] not in _DRAWN_DESIGNS
+
+
 def causes(frame: pd.DataFrame) -> str:
     """What differs between the runs that a range or a chance is taken over."""
     attrs = frame.attrs
@@ -52,6 +56,6 @@ def error(subject: str) -> str:
 
 
 def chance(frame: pd.DataFrame) -> str:
-    if frame.attrs["deterministic"] and frame.attrs["design"] not in _DRAWN_DESIGNS:
+    if is_exact(frame):
         return "Chance plays no part in this model, so the figure is either exceeded or not."
     return f"The chance is a share of runs, and covers {causes(frame)}."

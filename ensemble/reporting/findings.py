@@ -41,7 +41,8 @@ class Answer:
 
     @property
     def course_title(self) -> str:
-        return self._title(besides=self.along)
+        by = f", by {self.along.replace('_', ' ')}" if self.along and self.along != "year" else ""
+        return self._title(besides=self.along) + by
 
     @property
     def baseline(self) -> "pd.Series[Any]":

@@ -16,18 +16,21 @@ from matplotlib.ticker import FuncFormatter, MaxNLocator
 
 from ensemble.reporting.chart import Chart, Kind
 from ensemble.reporting.marks import INK, draw_panel, legend_keys
-from ensemble.reporting.wording import number, printable
+from ensemble.reporting.wording import printable
 
 log = logging.getLogger(__name__)
 
 LINE_INCHES = 0.165
-CHARACTERS_PER_INCH = 14.5
+CHARACTERS_PER_INCH = 16
+KEYS_IN_ROW = 4
+LONGEST_KEY = 36
 MUTED = "#55626f"
 _STYLE: dict[str, Any] = {
     "text.parse_math": False,  # a label with two dollar signs is no formula
     "svg.fonttype": "none",
     "svg.hashsalt": "ensemble",
     "pdf.fonttype": 42,
+    "figure.constrained_layout.w_pad": 0.12,
     "font.size": 9,
     "text.color": INK,
     "axes.spines.top": False,
@@ -57,21 +60,23 @@ def picture(chart: Chart, cautions: Sequence[str], file_format: str) -> bytes:
 def _figure(chart: Chart, cautions: Sequence[str]) -> Figure:
     count = len(chart.panels)
     columns = min(count, 2 if count == 4 or chart.kind is not Kind.FAN else 3 if count < 10 else 4)
-    rows, width = math.ceil(count / columns), 6.5 + 1.75 * columns
+    rows, width = math.ceil(count / columns), 7.5 + 1.4 * columns
     notes = [chart.caption, *(f"Warning: {caution}" for caution in cautions)]
     footer = [line for note in notes for line in _lines(note, CHARACTERS_PER_INCH * width)]
     title = _lines(chart.title, 9 * width)
     keys = legend_keys(chart)
     heights = (
-        0.2 + 0.25 * len(title) + 0.22 * math.ceil(len(keys) / 3),
+        0.2 + 0.25 * len(title) + 0.22 * math.ceil(len(keys) / KEYS_IN_ROW),
         0.5 + rows * _panel_inches(chart),
         0.15 + LINE_INCHES * len(footer),
     )
     figure = Figure(figsize=(width, sum(heights)), layout="constrained")
     head, body, foot = figure.subfigures(3, squeeze=False, height_ratios=heights).ravel()
     head.text(0.012, 1 - 0.1 / heights[0], "\n".join(title), size=12, weight="bold", va="top")
-    names = [textwrap.shorten(printable(name), 48, placeholder="...") for name in keys]
-    head.legend(keys.values(), names, loc="lower left", ncols=3, frameon=False, borderaxespad=0.3)
+    names = [_shortened(printable(name)) for name in keys]
+    head.legend(
+        keys.values(), names, loc="lower left", ncols=KEYS_IN_ROW, frameon=False, borderaxespad=0.6
+    )
     foot.text(0.012, 0.96, "\n".join(footer), size=8, color=MUTED, va="top", linespacing=1.4)
     _draw_panels(body, chart, rows, columns)
     return figure
@@ -79,6 +84,14 @@ def _figure(chart: Chart, cautions: Sequence[str]) -> Figure:
 
 def _lines(text: str, characters: float) -> list[str]:
     return textwrap.wrap(printable(text), int(characters))
+
+
+def _shortened(name: str) -> str:
+    return name if len(name) <= LONGEST_KEY else f"{name[: LONGEST_KEY - 1]}\N{HORIZONTAL ELLIPSIS}"
+
+
+def _tick(value: float, _position: int) -> str:
+    return f"{value:,.12g}".replace("-", "\N{MINUS SIGN}")
 
 
 def _panel_inches(chart: Chart) -> float:
@@ -108,7 +121,7 @@ def _mark_axes(axes: Axes, chart: Chart) -> None:
     values = axes.yaxis if chart.kind is Kind.FAN else axes.xaxis
     values.grid(True)
     values.set_major_locator(MaxNLocator(5, steps=[1, 2, 2.5, 5, 10]))
-    values.set_major_formatter(FuncFormatter(lambda value, _: number(round(value, 12), digits=6)))
+    values.set_major_formatter(FuncFormatter(_tick))
     if chart.kind is Kind.FAN:
         axes.xaxis.set_major_locator(MaxNLocator(6, integer=True, steps=[1, 2, 5, 10]))
         axes.ticklabel_format(axis="x", useOffset=False, style="plain")

@@ -12,7 +12,7 @@ from ensemble.reporting.chart import Chart, Kind
 from ensemble.reporting.destination import destination, write_whole
 from ensemble.reporting.factor_charts import sensitivity_chart, waterfall_chart
 from ensemble.reporting.picture import picture
-from ensemble.reporting.wording import number
+from ensemble.reporting.wording import number, qualified
 
 SUFFIXES = (".png", ".svg", ".pdf")
 
@@ -41,7 +41,11 @@ def _chart_of(frame: pd.DataFrame) -> Chart:
         raise InputError("There is no chart for this.", fix=fix)
     if frame.empty:
         raise InputError("The frame has no rows to draw.")
-    title = title_of(frame)
+    if lacking := [column for column in frame.attrs["labels"] if column not in frame]:
+        fix = "Choose rows if you wish, but keep every column."
+        raise InputError(f"The frame lacks the column {lacking[0]!r}.", fix=fix)
+    summed = {d: v for d, v in frame.attrs.get("where", {}).items() if d not in frame}
+    title = qualified(title_of(frame), {dim: ", ".join(labels) for dim, labels in summed.items()})
     if kind == "sensitivity":
         return sensitivity_chart(frame, title)
     if kind == "waterfall":

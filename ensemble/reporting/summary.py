@@ -9,7 +9,7 @@ import pandas as pd
 from ensemble.reporting import captions
 from ensemble.reporting.assumptions import illustrative_count
 from ensemble.reporting.findings import Answer, Findings
-from ensemble.reporting.wording import counted, listing, number, percent, prose, span
+from ensemble.reporting.wording import counted, in_year, listing, number, percent, prose, span
 
 MOST_FACTORS_NAMED = 3
 MOST_SCENARIOS_NAMED = 4
@@ -32,7 +32,8 @@ def opening(findings: Findings) -> str:
     if math.isnan(mean):
         return f"{lead.title}: these runs give no figure."
     about = "" if findings.store.plan.deterministic else "about "
-    return f"{lead.title}: {about}{amount(lead, mean)}{_since_first_year(lead)}."
+    which = " in the baseline" if findings.store.spec.scenarios else ""
+    return f"{lead.title}: {about}{_amount(lead, mean)}{which}{_since_first_year(lead)}."
 
 
 def statements(findings: Findings) -> list[Statement]:
@@ -49,7 +50,7 @@ def statements(findings: Findings) -> list[Statement]:
     return [Statement(topic, text) for topic, text in texts.items() if text]
 
 
-def amount(answer: Answer, value: float) -> str:
+def _amount(answer: Answer, value: float) -> str:
     """With the unit, unless the title has said it."""
     unit = answer.final.attrs["unit"]
     said = unit.casefold() in answer.title.casefold()
@@ -65,9 +66,9 @@ def _since_first_year(lead: Answer) -> str:
     if lead.along != "year" or first["year"] in lead.where["year"] or math.isnan(first["mean"]):
         return ""
     if number(first["mean"]) == number(last):
-        return f", as in {first['year']}"
+        return f", as {in_year(first['year'])}"
     direction = "up" if last > first["mean"] else "down"
-    return f", {direction} from {number(first['mean'])} in {first['year']}"
+    return f", {direction} from {number(first['mean'])} {in_year(first['year'])}"
 
 
 def _range(lead: Answer) -> Iterator[str]:
@@ -87,8 +88,8 @@ def _limits(lead: Answer) -> Iterator[str]:
     row = lead.baseline
     if has_width(row, "bound_low", "bound_high"):
         limits = span(row["bound_low"], row["bound_high"])
-        yield f"With the uncertain assumptions at their limits, the figure runs from {limits}."
-        yield "That range has no probability."
+        yield f"With the uncertain assumptions at their limits, it could be {limits}."
+        yield "Those limits have no probability."
 
 
 def _influences(lead: Answer) -> Iterator[str]:
@@ -146,11 +147,10 @@ def _chances(chances: list[Answer]) -> Iterator[str]:
         course = answer.course[answer.course["scenario"] == row["scenario"]]
         likely = course[course["p_above"] > 0.5]
         if answer.along == "year" and not likely.empty:
-            yield f"It first passes one half in {likely['year'].iloc[0]}."
+            yield f"It first passes one half {in_year(likely['year'].iloc[0])}."
 
 
 def _illustrative(findings: Findings) -> Iterator[str]:
     if count := illustrative_count(findings.store):
-        verb = "is" if count == 1 else "are"
-        yield f"{count} of the assumptions {verb} illustrative, in whole or in part."
-        yield "No source gives those numbers: replace them before deciding anything."
+        yield f"Illustrative numbers, which no source gives, lie behind {count} of the assumptions."
+        yield "They are marked in the list. Replace them before deciding anything."

@@ -44,16 +44,15 @@ def scenario_table(findings: Findings) -> TextTable | None:
     names = findings.scenarios
     level = percent(answers[0].final.attrs["level"])
     note = "Under each figure is its difference from the baseline"
-    exact = findings.store.plan.replicates == 1 and findings.store.plan.points == 1
-    note += "." if exact else f", with the {level} interval of that difference where it has one."
+    exact = captions.is_exact(answers[0].final)
+    note += "." if exact else f", and in brackets that difference's {level} interval."
     rows = [(prose(name), [_in_scenario(answer, name) for answer in answers]) for name in names]
     return TextTable([answer.title for answer in answers], rows, note)
 
 
 def replicate_table(findings: Findings) -> TextTable | None:
     """How far each headline would move if the study were run with other random numbers."""
-    answers = [answer for answer in findings.answers if answer.baseline["mcse"] != 0]
-    if findings.store.plan.deterministic and not answers:
+    if captions.is_exact(findings.answers[0].final):
         return None
     attrs = findings.answers[0].final.attrs
     columns = ["Runs", "Mean", f"{percent(attrs['level'])} interval of the mean", "Enough?"]

@@ -30,11 +30,11 @@ def number(value: float, *, signed: bool = False, digits: int = SIGNIFICANT_DIGI
         return UNKNOWN
     size = abs(value)
     if size >= 10**7:
-        text = f"{size / 1e6:,.1f} million"
+        text = f"{size / 1e6:,.{digits - 2}f} million"
     elif size >= 10 ** (digits - 1):
         text = f"{size:,.0f}"
     else:
-        text = f"{size:.{digits}g}"
+        text = f"{size:,.{digits}g}"
     return ("\N{MINUS SIGN}" if value < 0 else "+" if signed and value > 0 else "") + text
 
 
@@ -62,16 +62,21 @@ def counted(count: int, noun: str) -> str:
     return f"{count:,} {noun}{'' if count == 1 else 's'}"
 
 
+def in_year(year: object) -> str:
+    """Some models count their years from 0."""
+    return f"in year {year}" if len(str(year)) < 4 else f"in {year}"
+
+
 def labelled(dim: str, label: object) -> str:
     """A label that can stand without its column's heading."""
     if dim in ("scenario", "factor"):
         return prose(str(label))
-    speaks_for_itself = dim == "year" or str(label)[:1].isalpha()
+    speaks_for_itself = str(label)[:1].isalpha() or (dim == "year" and len(str(label)) >= 4)
     return str(label) if speaks_for_itself else f"{dim.replace('_', ' ')} {label}"
 
 
 def qualified(title: str, labels: Mapping[str, object]) -> str:
     """Such as "Beds in 2045 (age: 65+)"."""
-    year = f" in {labels['year']}" if "year" in labels else ""
+    year = f" {in_year(labels['year'])}" if "year" in labels else ""
     others = [f"{dim.replace('_', ' ')}: {label}" for dim, label in labels.items() if dim != "year"]
     return title + year + (f" ({', '.join(others)})" if others else "")

@@ -240,7 +240,7 @@ function rowLayout(chart, panel, width) {
   const range = pyramid ? [-0.5, rows - 0.5] : [rows - 0.5, -0.5];
   const look = { showgrid: false, tickfont: { color: INK } };
   return {
-    height: 60 + rows * rowHeight,
+    height: 66 + rows * rowHeight,
     hovermode: "closest",
     barmode: "overlay",
     xaxis: valueAxis(chart, width * 0.7),
@@ -261,7 +261,7 @@ function drawPanel(element, chart, panel) {
   const traces = { fan: fanTraces, dots: dotTraces }[chart.kind] ?? barTraces;
   const layout = {
     width,
-    margin: { l: 8, r: 20, t: 8, b: 8 },
+    margin: { l: 8, r: 20, t: 8, b: 50 },
     font: { family: getComputedStyle(element).fontFamily, size: 12, color: MUTED },
     hoverlabel: { bgcolor: "white", bordercolor: GRID, font: { color: INK }, align: "left" },
     showlegend: false,

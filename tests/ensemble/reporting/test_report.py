@@ -1,0 +1,150 @@
+"""What a report says, for each kind of store."""
+
+import html
+import re
+import shlex
+import shutil
+
+import pytest
+
+import ensemble
+from ensemble.reporting import views
+from ensemble.store.store import open_store
+from tests.support import town
+from tests.support.commands import bits, command
+
+
+def words_of(store, folder, **options):
+    source = ensemble.report(store, folder / "report.html", **options).read_text(encoding="utf-8")
+    body = source[source.index("<main>") : source.index("</main>")]
+    return " ".join(html.unescape(re.sub("<[^>]*>", " ", body)).split())
+
+
+def test_it_opens_with_the_answer(store, tmp_path):
+    first, last = (ensemble.bands(store, "stays", where={"year": y}).iloc[0] for y in (2025, 2032))
+    saving = -ensemble.compare(store, "stays", where={"year": 2032})["difference"].iloc[0]
+    words = words_of(store, tmp_path)
+    assert words.startswith(
+        f"Stays in 2032: about {last['mean']:,.0f} in the baseline, "
+        f"up from {first['mean']:,.0f} in 2025. "
+        f"The range 95% of runs give {last['low']:,.0f} to {last['high']:,.0f}. "
+        "That range covers chance alone, with every uncertain assumption at its central value."
+    )
+    assert f"could be {last['bound_low']:,.0f} to {last['bound_high']:,.0f}" in words
+    assert re.search("matters? most (is|are) “Referrals”", words)
+    assert f"“Prevention” lowers it by {saving:.0f}" in words
+    # The mean, 1,000 * 1.03^t, passes the capacity of 1,150 at t = 4.7.
+    assert "It first passes one half in 2030." in words
+
+
+def test_assumptions_have_their_sources_and_marks(store, tmp_path):
+    words = words_of(store, tmp_path)
+    assert "500 stays The town's returns" in words
+    assert "0.03 Illustrative A round number" in words
+    assert "demand times 0.8 to 1.2" in words
+    assert "lie behind 1 of the assumptions" in words
+
+
+@pytest.mark.parametrize(
+    ("design", "points", "cover", "chart"),
+    [
+        ("lhs", 24, "both chance and the uncertain assumptions", "straight-line fit"),
+        ("sobol", 16, "both chance and the uncertain assumptions", "share of the variation"),
+        ("morris", 4, "chance alone", "mean size of an assumption's effect"),
+        ("grid", 3, "chance alone", "straight-line fit"),
+    ],
+)
+def test_each_design_says_what_its_range_covers(run, study, tmp_path, design, points, cover, chart):
+    alone = study | {"scenarios": {}, "waterfall": []}
+    words = words_of(run(alone, design=design, points=points, replicates=3), tmp_path, level=0.8)
+    assert re.search(rf"80% of runs give [\d,]+ to [\d,]+\. That range covers {cover}", words)
+    assert chart in words
+    assert "“Referrals”" in words
+
+
+def test_one_replicate_has_no_range_and_is_not_enough(run, study, tmp_path):
+    words = words_of(run(study, replicates=1), tmp_path)
+    assert "One run cannot show how much the figure varies by chance" in words
+    assert "of runs give" not in words
+    assert "Were there enough replicates? Not for “Stays in 2032”" in words
+    assert not re.search(r"\bnan\b", words)
+
+
+def test_a_deterministic_model_has_no_chance(formula_store, tmp_path):
+    words = words_of(formula_store, tmp_path)
+    assert words.startswith("Square: 9 m2. The range Chance plays no part in this model")
+    assert "enough replicates" not in words
+
+
+@pytest.mark.parametrize("kept", [1, 5])
+def test_a_partial_store_says_so(store, tmp_path, kept):
+    partial = open_store(shutil.copytree(store, tmp_path / "partial.zarr"))
+    for block in partial.committed[kept:]:
+        partial.cubes.withdraw(block)
+    words = words_of(tmp_path / "partial.zarr", tmp_path)
+    assert words.index("These figures are partial") < words.index("The baseline")
+    assert not re.search(r"\bnan\b", words)
+    ensemble.report(tmp_path / "partial.zarr", tmp_path / "partial.xlsx")
+
+
+@pytest.mark.parametrize("fail_above", [550, 460])
+def test_failed_runs_are_never_left_out_silently(client, study, tmp_path, fail_above):
+    """At 460 even the baseline's centre fails."""
+    failing = study | {"parameters": {"fail_above": fail_above}, "replicates": 4}
+    with pytest.raises(ensemble.RunError):
+        ensemble.run(failing, tmp_path / "failed.zarr", client=client)
+    words = words_of(tmp_path / "failed.zarr", tmp_path)
+    assert words.index("failed runs are left out") < words.index("The baseline")
+    assert not re.search(r"\bnan\b", words)
+
+
+def test_breakdowns_beyond_the_budget_are_named(store, tmp_path, monkeypatch):
+    monkeypatch.setattr(views, "MOST_ROWS_SHOWN", 100)
+    words = words_of(store, tmp_path)
+    assert "it lacks 2 breakdowns: population by age, stay_rate by ward." in words
+
+
+def test_the_same_store_gives_the_same_page(store, tmp_path):
+    first = ensemble.report(store, tmp_path / "report.html").read_bytes()
+    assert ensemble.report(ensemble.open(store), tmp_path / "report.html").read_bytes() == first
+
+
+def test_its_command_reproduces_it_and_no_model_runs(client, tmp_path, monkeypatch):
+    monkeypatch.chdir(tmp_path)
+    source = tmp_path / "my model.py"
+    shutil.copy(town.__file__, source)
+    source.write_text(source.read_text() + f"\nopen({str(tmp_path / 'ran')!r}, 'w').close()\n")
+    (tmp_path / "study.yaml").write_text("model: my model.py:Town")
+    options = {"replicates": 3, "seed": 7, "vary": ["demand*=0.9:1.1"], "set": ["growth=0.02"]}
+    ensemble.run("study.yaml", "out.zarr", client=client, **options)
+
+    (tmp_path / "ran").unlink()
+    assert command("report", "out.zarr", "-o", "board.html").stdout == "board.html\n"
+    assert not (tmp_path / "ran").exists()
+
+    lines = html.unescape(re.search("<pre>(.*)", (tmp_path / "board.html").read_text())[1])
+    (tmp_path / "out.zarr").rename("first.zarr")
+    command(*shlex.split(lines)[1:], "--workers", 1)
+    assert bits("out.zarr") == bits("first.zarr")
+
+
+@pytest.mark.parametrize(
+    ("name", "message"),
+    [
+        ("report.docx", "End the name in .html or .xlsx"),
+        ("nowhere/report.html", "There is no folder"),
+        ("folder.html", "This is a folder"),
+    ],
+)
+def test_a_bad_output_is_refused(store, tmp_path, name, message):
+    (tmp_path / "folder.html").mkdir()
+    with pytest.raises(ensemble.InputError, match=message):
+        ensemble.report(store, tmp_path / name)
+    assert [path.name for path in tmp_path.iterdir()] == ["folder.html"]
+
+
+def test_a_refusal_keeps_the_earlier_report(store, tmp_path):
+    (tmp_path / "report.html").write_text("earlier")
+    with pytest.raises(ensemble.InputError, match="level"):
+        ensemble.report(store, tmp_path / "report.html", level=95)
+    assert (tmp_path / "report.html").read_text() == "earlier"
