@@ -6,10 +6,10 @@ from pathlib import Path
 import pandas as pd
 
 from ensemble.errors import InputError
+from ensemble.files.destination import destination, drafting
 from ensemble.reporting.arrangement import MOST_PANELS, MOST_ROWS
 from ensemble.reporting.band_charts import band_chart, title_of
 from ensemble.reporting.chart import Chart, Kind
-from ensemble.reporting.destination import destination, write_whole
 from ensemble.reporting.factor_charts import sensitivity_chart, waterfall_chart
 from ensemble.reporting.picture import picture
 from ensemble.reporting.wording import number, qualified
@@ -30,7 +30,8 @@ def plot(frame: pd.DataFrame, file: str | os.PathLike[str]) -> Path:
         size = f"{rows:,} rows" if rows > MOST_ROWS else f"{len(chart.panels):,} panels"
         fix = "Narrow it with --where or --by."
         raise InputError(f"This chart would have {size}, too many to read.", str(path), fix)
-    write_whole(path, picture(chart, frame.attrs["warnings"], path.suffix.lower()[1:]))
+    with drafting(path) as draft:
+        draft.write_bytes(picture(chart, frame.attrs["warnings"], path.suffix.lower()[1:]))
     return path
 
 

@@ -5,7 +5,7 @@ import os
 from pathlib import Path
 from typing import TYPE_CHECKING
 
-from ensemble.reporting.destination import destination, write_whole
+from ensemble.files.destination import destination, drafting
 from ensemble.store.store import open_store
 
 if TYPE_CHECKING:
@@ -30,7 +30,8 @@ def report(store: "StoreLike", output: str | os.PathLike[str], *, level: float =
     else:
         from ensemble.reporting.workbook import workbook as render
     findings = find(opened, level)
-    write_whole(path, render(findings, commands(opened, path.name, level)))
+    with drafting(path) as draft:
+        draft.write_bytes(render(findings, commands(opened, path.name, level)))
     for sentence in (*findings.warnings, *findings.omissions):
         log.warning(sentence)
     return path
