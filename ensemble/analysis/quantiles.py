@@ -1,14 +1,15 @@
 """What might happen: quantiles over runs, with their own Monte Carlo error."""
 
 import math
+from statistics import NormalDist
 
 import numpy as np
+from scipy import special
 
 from engine.arrays import Array, Floats
 from ensemble.analysis.findings import Findings, percent
 from ensemble.analysis.means import estimate, mean_of
 
-MOST_TIED = 0.4  # of the share that a range should leave out: 2 runs in 100, at 95%
 _SLOPE_REACH = 2  # standard errors of rank on each side, over which a quantile's slope is taken
 
 
@@ -66,12 +67,16 @@ def _error(sample: Floats, ranked: Ranked, share: float) -> Floats:
         by_unit = estimate(mean_of(np.where(np.isnan(sample), np.nan, below))).mcse
         spread = np.maximum(by_unit, np.sqrt(share * (1 - share) / ranked.size))
     lower, upper = share - _SLOPE_REACH * spread, share + _SLOPE_REACH * spread
-    span = (ranked.position(upper) - ranked.position(lower)) / (ranked.size + 1)
-    return spread * (ranked.quantile(upper) - ranked.quantile(lower)) / span
+    # Against normal scores the slope is nearly constant, where against shares it soars in a tail.
+    start, end = (
+        special.ndtri((ranked.position(s) + 1) / (ranked.size + 1)) for s in (lower, upper)
+    )
+    slope = (ranked.quantile(upper) - ranked.quantile(lower)) / (end - start)
+    return spread * slope / NormalDist().pdf(special.ndtri(share))
 
 
 def _tied(ranked: Ranked, low: Floats, high: Floats, level: float) -> Array:
-    inside = (ranked.values >= low[:, np.newaxis]) & (ranked.values <= high[:, np.newaxis])
-    # Without ties, at most two runs more than its share lie within the range.
-    excess = (np.count_nonzero(inside, axis=-1) - 2) / ranked.size - level
-    return (low < high) & (excess > MOST_TIED * (1 - level))
+    """Whether more runs sit on the range's ends than it is meant to leave out."""
+    ends = (ranked.values == low[:, np.newaxis]) | (ranked.values == high[:, np.newaxis])
+    tied = (np.count_nonzero(ends, axis=-1) - 2) / ranked.size
+    return (low < high) & (tied > 1 - level)

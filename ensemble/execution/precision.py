@@ -42,13 +42,6 @@ class Target(NamedTuple):
     reach: float
     relative: bool
 
-    def reaches(self, found: Estimate) -> Floats:
-        """In the target's terms. A ratio that no run defines has no mean to be sure of."""
-        reach = found.reach(LEVEL)
-        if self.relative:
-            reach = np.where(reach == 0, 0.0, reach / np.abs(found.mean))
-        return np.where(found.size == 0, 0.0, np.where(np.isnan(reach), np.inf, reach))
-
     def in_words(self, reach: float) -> str:
         if math.isinf(reach):
             return "of unknown width"
@@ -100,6 +93,14 @@ def checkpoints(first: int, most: int) -> Iterator[int]:
     yield most
 
 
+def reaches(found: Estimate, relative: bool) -> Floats:
+    """Half of each interval's width. A ratio that no run defines has no mean to be sure of."""
+    reach = found.reach(LEVEL)
+    if relative:
+        reach = np.where(reach == 0, 0.0, reach / np.abs(found.mean))
+    return np.where(found.size == 0, 0.0, np.where(np.isnan(reach), np.inf, reach))
+
+
 def _target(text: str, study: Study, plan: Plan) -> Target:
     place = f"--precision {text}"
     named, operation, written = parse_assignment(text, place, _EXAMPLE)
@@ -121,7 +122,7 @@ def _target(text: str, study: Study, plan: Plan) -> Target:
 def _widest(store: Store, target: Target, replicates: int) -> float:
     def statistic(runs: Floats) -> Findings:
         found = estimate(mean_of(sample_of(runs, drawn=False)))
-        return Findings({"reach": target.reaches(found)})
+        return Findings({"reach": reaches(found, target.relative)})
 
     runs = Runs(store, target.selection, target.scenarios, np.arange(1), replicates)
     return float(evaluate(runs, statistic)["reach"].max())

@@ -1,0 +1,1 @@
+"""How often each interval and band covers a known answer: the table in docs/coverage.md."""
