@@ -7,7 +7,7 @@ import numpy as np
 from engine.declarations import Records
 from ensemble.design.bounds import bounds_design
 from ensemble.design.design import Design, Factors
-from ensemble.design.grid import grid_axes, grid_design
+from ensemble.design.grid import grid_design, grid_shape
 from ensemble.design.sampled import generator, lhs_design, morris_design, sobol_design
 from ensemble.errors import InputError
 from ensemble.study.points import POINTS_INPUT
@@ -43,8 +43,8 @@ def _size(study: Study) -> int:
     fewest = FEWEST_LHS_POINTS_A_FACTOR * len(factors) if method == "lhs" else 0
     size = study.spec.design.points or max(USUAL_SIZES[method], fewest)
     points = size * {"morris": len(factors) + 1, "sobol": len(factors) + 2}.get(method, 1)
-    if method == "grid" and size <= MOST_POINTS:
-        points = math.prod(map(len, grid_axes(factors, size)))
+    if method == "grid":
+        points = math.prod(grid_shape(factors, size))
     if points > MOST_POINTS:
         problem = f"This {method} design has {points:,} points, and the most is {MOST_POINTS:,}."
         raise InputError(problem, place, "Ask for fewer points or factors.")

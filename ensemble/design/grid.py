@@ -2,16 +2,15 @@
 
 import itertools
 
-from engine.arrays import Floats
 from ensemble.design.design import Design, Factors
 
 
-def grid_axes(factors: Factors, levels: int) -> list[Floats]:
+def grid_shape(factors: Factors, levels: int) -> list[int]:
     """A factor that lists its `values` takes them all, however many levels the others have."""
-    distributions = (factor.distribution for factor in factors.values())
-    return [each.levels(len(set(each.values)) if each.values else levels) for each in distributions]
+    return [len(set(factor.distribution.values or ())) or levels for factor in factors.values()]
 
 
 def grid_design(factors: Factors, levels: int) -> Design:
-    values = list(itertools.product(*grid_axes(factors, levels)))
+    counted = zip(factors.values(), grid_shape(factors, levels), strict=True)
+    values = list(itertools.product(*(factor.distribution.levels(n) for factor, n in counted)))
     return Design.about_centre("grid", factors, values, ["grid"] * len(values))

@@ -49,7 +49,11 @@ class Overrides:
             design = DesignChoice.spelt_out(self.design)
         if self.points is not None:
             design["points"] = self.points
-        return _with(document, ("design",), design, "--design" if self.design else "--points")
+        given = (("--design", self.design), ("--points", self.points))
+        place = " ".join(
+            f"{option} {value}" for option, value in given if isinstance(value, str | int)
+        )
+        return _with(document, ("design",), design, place or "--design")
 
 
 def _each(texts: Sequence[str]) -> Sequence[str]:
