@@ -59,6 +59,21 @@ factors:
   longevity: {parameter: mortality, times: {bounds: [0.85, 1.15]}}
 design: bounds
 
+# These keep a large sweep small. Remove them to have every table by region, age, group and sex.
+tables:
+  population: [year, region, age]
+  births: [year]
+  deaths: [year]
+  net_migration: [year]
+  turned_away: [year, region]
+  capacity: [year, region]
+  dwelling_units: [year, dwelling]
+  pupils: [year, grade]
+  pupils_by_level: [year, level]
+  school_cost: [year]
+  tax_burden: [year]
+  admissions: [year, service]
+
 sources:
   initial_population: Illustrative.
   fertility: Schweizer's 75 births for each 1,000 women of 15 to 44.

@@ -5,9 +5,11 @@ from typing import NamedTuple
 import numpy as np
 
 from engine.arrays import Floats
+from engine.care_flow.declarations import PARAMETERS
 from engine.declarations import ParameterError
 from engine.labelled import LabelledArray
 from engine.model import Parameters
+from engine.remembered import remembered
 
 DAYS_IN_YEAR = 365
 ROUNDING_OF_FRACTIONS = 0.005  # how far published fractions may miss a sum of 1
@@ -16,7 +18,7 @@ _ROUNDING = 1e-9
 
 class Resource(NamedTuple):
     states: list[int]
-    per_patient: Floats  # by year and each of those states
+    each: Floats  # what one patient needs, by year and each of those states
 
 
 class System(NamedTuple):
@@ -39,12 +41,18 @@ def years_of(parameters: Parameters) -> range:
     return range(parameters.start_year, parameters.start_year + parameters.years + 1)
 
 
+@remembered(*(parameter.name for parameter in PARAMETERS))
 def system_of(parameters: Parameters) -> System:
     states, years = parameters.initial_fraction.labels["state"], years_of(parameters)
     growth = np.concatenate(([1.0], 1 + parameters.growth_rate.on(year=years[:-1])))
-    period_days = _by_state(parameters.period_days, states)
+    period_days = _period_days(parameters, states)
     transition = _transition(parameters.transition, states, years)
     daily = daily_moves(transition, period_days)
+    resources = {}
+    if beds := _beds(parameters, states, years):
+        resources["beds"] = beds
+    if work := _work(parameters, states, years):
+        resources["physicians"] = _physicians(work, states, daily)
     return System(
         states,
         parameters.population * growth.cumprod(),
@@ -52,7 +60,7 @@ def system_of(parameters: Parameters) -> System:
         period_days,
         transition,
         daily,
-        _resources(parameters, states, daily),
+        resources,
     )
 
 
@@ -73,9 +81,10 @@ def _positions(table: LabelledArray, dim: str, states: tuple[str, ...]) -> list[
     return [folded.index(label.casefold()) for label in labels]
 
 
-def _by_state(table: LabelledArray, states: tuple[str, ...]) -> Floats:
-    _positions(table, "state", states)
-    return table.on(state=states)
+@remembered("period_days")
+def _period_days(parameters: Parameters, states: tuple[str, ...]) -> Floats:
+    _positions(parameters.period_days, "state", states)
+    return parameters.period_days.on(state=states)
 
 
 def _initial(table: LabelledArray) -> Floats:
@@ -98,31 +107,34 @@ def _transition(table: LabelledArray, states: tuple[str, ...], years: range) -> 
     return moves
 
 
-def _resources(
-    parameters: Parameters, states: tuple[str, ...], daily: Floats
-) -> dict[str, Resource]:
-    resources = {}
-    if (occupancy := parameters.occupancy) is not None:
-        share = occupancy.on(year=years_of(parameters), state=occupancy.labels["state"])
-        resources["beds"] = Resource(_positions(occupancy, "state", states), 1 / share)
-    pair = ("visits_per_entry", "visits_per_physician")
-    missing = [name for name in pair if parameters[name] is None]
-    if len(missing) == 1:
-        raise ParameterError(missing[0], "is missing.", f"Give {' and '.join(pair)}, or neither.")
-    if not missing:
-        resources["physicians"] = _physicians(parameters, states, daily)
-    return resources
+@remembered("occupancy")
+def _beds(parameters: Parameters, states: tuple[str, ...], years: range) -> Resource | None:
+    if (occupancy := parameters.occupancy) is None:
+        return None
+    share = occupancy.on(year=years, state=occupancy.labels["state"])
+    return Resource(_positions(occupancy, "state", states), 1 / share)
 
 
-def _physicians(parameters: Parameters, states: tuple[str, ...], daily: Floats) -> Resource:
-    """Equation 5: patients over their mean stay are the entries in a day."""
+@remembered("visits_per_entry", "visits_per_physician")
+def _work(parameters: Parameters, states: tuple[str, ...], years: range) -> Resource | None:
+    """The physician-years that each entry to a state takes."""
+    if missing := [name for name, table in parameters.items() if table is None]:
+        if len(missing) == len(parameters):
+            return None
+        fix = f"Give {' and '.join(parameters)}, or neither."
+        raise ParameterError(missing[0], "is missing.", fix)
     visits = parameters.visits_per_entry
-    served = _positions(visits, "state", states)
+    axes = {"year": years, "state": visits.labels["state"]}
+    per_entry = visits.on(**axes) / parameters.visits_per_physician.on(**axes)
+    return Resource(_positions(visits, "state", states), per_entry)
+
+
+def _physicians(work: Resource, states: tuple[str, ...], daily: Floats) -> Resource:
+    """Equation 5: patients over their mean stay are the entries in a day."""
+    served, per_entry = work
     staying = daily[:, served, served]
     if staying.min() < _ROUNDING:
         state = states[served[staying.min(0).argmin()]]
         problem = f"empties {state} every day, so its mean stay is 0 and its entries are unknown."
         raise ParameterError("transition", problem, "Lower the moves out of it.")
-    axes = {"year": years_of(parameters), "state": visits.labels["state"]}
-    per_entry = visits.on(**axes) / parameters.visits_per_physician.on(**axes)
     return Resource(served, DAYS_IN_YEAR * (1 - staying) / staying * per_entry)

@@ -1,21 +1,20 @@
 """Lay the user's tables on the study's own years, regions, cohorts and groups."""
 
 import math
-from collections.abc import Callable, Sequence
-from functools import lru_cache, wraps
-from typing import Any, TypeVar, cast
-from weakref import WeakKeyDictionary
+from collections.abc import Sequence
+from functools import lru_cache
 
 import numpy as np
 
-from engine.arrays import Floats
+from engine.arrays import Floats, Ints
 from engine.cohort.parameters import BETWEEN_YEARS, GRADE, LEVEL, PARAMETERS
 from engine.declarations import SEX, Label, ParameterError
 from engine.labelled import LabelledArray
 from engine.model import Parameters
+from engine.remembered import remembered
 from engine.spans import Span, span_of
 
-Function = TypeVar("Function", bound=Callable[..., Any])
+Labelling = tuple[tuple[str, tuple[str, ...]], ...]
 
 _NAMED_BY = {
     "region": "initial_population",
@@ -40,7 +39,7 @@ class Grid:
         self.widths = np.array([band.stop - max(band.start, 0) for band in self.cohorts])
 
     def shape(self, *dims: str) -> tuple[int, ...]:
-        return tuple(len(self.labels[dim]) or 1 for dim in dims)
+        return tuple([len(self.labels[dim]) or 1 for dim in dims])
 
     def region_name(self, index: int) -> str:
         return f"region {self.labels['region'][index]}" if self.labels["region"] else "the area"
@@ -53,6 +52,7 @@ class Grid:
 _grid = lru_cache(maxsize=16)(Grid)
 
 
+@remembered("start_year", "years", *_NAMED_BY.values())
 def grid_of(parameters: Parameters) -> Grid:
     years = range(parameters.start_year, parameters.start_year + parameters.years + 1)
     tables = {dim: parameters[name] for dim, name in _NAMED_BY.items()}
@@ -66,55 +66,50 @@ def require(parameters: Parameters, reason: str, *names: str) -> None:
             raise ParameterError(name, f"is missing, and {reason} needs it.", "Add it.")
 
 
-def _kept_with_table(function: Function) -> Function:
-    """Most tables are the same object at every point of a sweep, so they are laid out once."""
-    results: WeakKeyDictionary[LabelledArray, dict[Any, Any]] = WeakKeyDictionary()
-
-    @wraps(function)
-    def remembering(table: LabelledArray, *arguments: Any) -> Any:
-        known = results.setdefault(table, {})
-        if arguments not in known:
-            known[arguments] = function(table, *arguments)
-        return known[arguments]
-
-    return cast(Function, remembering)
-
-
-@_kept_with_table
 def rates(table: LabelledArray, grid: Grid, *dims: str) -> Floats:
     """Values that hold alike over any dimension left out. A cohort takes the mean of its ages."""
     return _laid_out(table, grid, dims, counted=False)
 
 
-@_kept_with_table
 def counts(table: LabelledArray, grid: Grid, *dims: str) -> Floats:
     """Amounts that add up. A band of ages is shared among cohorts by their years in it."""
-    for dim in dims if table.values.any() else ():
-        if dim != "year" and len(grid.labels[dim]) > 1 and dim not in table.labels:
+    for dim in dims:
+        lacking = dim not in table.labels and dim != "year" and len(grid.labels[dim]) > 1
+        if lacking and table.values.any():
             problem = f"has no {dim} column, so it could be the total or the number in each {dim}."
             raise ParameterError(table.name, problem, f"Give it by {dim}.")
     return _laid_out(table, grid, dims, counted=True)
 
 
 def _laid_out(table: LabelledArray, grid: Grid, dims: tuple[str, ...], counted: bool) -> Floats:
-    """The year axis has length 1 if the table has no years. Callers must not write to it."""
-    years = grid.labels["year"][: -1 if table.name in BETWEEN_YEARS else None]
-    axes: dict[str, tuple[Label, ...]] = {}
-    for dim in dims:
-        if dim == "year":
-            axes[dim] = years if dim in table.labels else years[:1]
-        else:
-            axes[dim] = table.labels.get(dim) or grid.labels[dim] or ("all",)
-    values = table.on(**axes)
-    for axis, dim in enumerate(dims):
-        if dim != "year" and table.labels.get(dim, grid.labels[dim]) != grid.labels[dim]:
-            weights = _weights(table.name, dim, table.labels[dim], grid, counted)
-            # Not a matrix product: BLAS would make the last bit depend on the processor.
-            values = (values.swapaxes(axis, -1)[..., None, :] * weights).sum(-1).swapaxes(axis, -1)
+    """The year axis has length 1 if the table has no years."""
+    cells, regroupings = _layout(table.name, tuple(table.labels.items()), grid, dims, counted)
+    values = table.values.take(cells)
+    for axis, weights in regroupings:
+        # Not a matrix product: BLAS would make the last bit depend on the processor.
+        values = (values.swapaxes(axis, -1)[..., None, :] * weights).sum(-1).swapaxes(axis, -1)
     return np.ascontiguousarray(values)
 
 
-@lru_cache(maxsize=256)
+@lru_cache(maxsize=32)
+def _layout(
+    name: str, labelling: Labelling, grid: Grid, dims: tuple[str, ...], counted: bool
+) -> tuple[Ints, list[tuple[int, Floats]]]:
+    """The cells to take from a table, and then the weights for each axis with labels of its own."""
+    labels = dict(labelling)
+    axes = {dim: labels.get(dim) or grid.labels[dim] or ("all",) for dim in dims}
+    if "year" in dims:
+        years = grid.labels["year"][: -1 if name in BETWEEN_YEARS else None]
+        axes["year"] = years if "year" in labels else years[:1]
+    shape = [len(names) for names in labels.values()]
+    numbered = LabelledArray(name, labels, np.arange(float(math.prod(shape))).reshape(shape))
+    return numbered.on(**axes).astype(np.int64), [
+        (axis, _weights(name, dim, labels[dim], grid, counted))
+        for axis, dim in enumerate(dims)
+        if dim != "year" and labels.get(dim, grid.labels[dim]) != grid.labels[dim]
+    ]
+
+
 def _weights(name: str, dim: str, labels: tuple[str, ...], grid: Grid, counted: bool) -> Floats:
     """By the study's label and the table's."""
     own = grid.labels[dim]

@@ -4,20 +4,23 @@ import numpy as np
 
 from engine.arrays import Floats
 from engine.cohort.grid import Grid, counts, rates, require, shares
+from engine.cohort.migration import occupants_of
 from engine.cohort.vital import initial_of
 from engine.declarations import ParameterError
 from engine.model import Parameters
+from engine.remembered import remembered
 
 _PLOTS = ("year", "region", "dwelling")
+_NEEDED = ("residential_share", "land_share", "lot_size", "persons_per_unit")
 
 
+@remembered("land_area", "cap", "initial_population", *_NEEDED)
 def capacity_of(parameters: Parameters, grid: Grid) -> Floats:
     """By year, region and what is capped: each cohort, or the one total. Empty with no cap."""
     if parameters.land_area is None:
         return np.zeros((1, *grid.shape("region"), 0))
-    needed = ("residential_share", "land_share", "lot_size", "persons_per_unit")
-    require(parameters, "land_area", *needed)
-    persons = counts(parameters.persons_per_unit, grid, "dwelling", "age")
+    require(parameters, "land_area", *_NEEDED)
+    persons = occupants_of(parameters, grid)
     if parameters.cap == "region":
         persons = persons.sum(1, keepdims=True)
     capacity = (_room_for_units(parameters, grid)[..., None] * persons).sum(2)

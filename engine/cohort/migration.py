@@ -12,6 +12,7 @@ from engine.cohort.vital import PERSON, initial_of
 from engine.declarations import ParameterError
 from engine.labelled import LabelledArray
 from engine.model import Parameters
+from engine.remembered import remembered
 from engine.spans import span_of
 
 _UNITS = ("year", "region", "dwelling")
@@ -62,11 +63,17 @@ def migration_of(parameters: Parameters, grid: Grid) -> Migration:
 def _with_dwellings(parameters: Parameters, grid: Grid, way: str) -> Migration:
     return _NO_ONE._replace(
         units=_scheduled(parameters, grid) if way == "schedule" else _grown(parameters, grid, way),
-        persons_per_unit=counts(parameters.persons_per_unit, grid, "dwelling", "age"),
+        persons_per_unit=occupants_of(parameters, grid),
         group_share=_group_share(parameters, grid),
     )
 
 
+@remembered("persons_per_unit")
+def occupants_of(parameters: Parameters, grid: Grid) -> Floats:
+    return counts(parameters.persons_per_unit, grid, "dwelling", "age")
+
+
+@remembered("persons_per_unit", "initial_units")
 def _initial_units(parameters: Parameters, grid: Grid) -> Floats:
     require(parameters, "a count of dwellings", "persons_per_unit", "initial_units")
     return counts(parameters.initial_units, grid, "region", "dwelling")
@@ -95,10 +102,7 @@ def _mean_over_years(history: LabelledArray) -> LabelledArray:
 def _scheduled(parameters: Parameters, grid: Grid) -> Floats:
     steps = np.zeros(grid.shape(*_UNITS))
     steps[0] = _initial_units(parameters, grid)
-    if parameters.units_built is not None:
-        steps[1:] += counts(parameters.units_built, grid, *_UNITS)
-    if parameters.units_removed is not None:
-        steps[1:] -= counts(parameters.units_removed, grid, *_UNITS)
+    steps[1:] = _built(parameters, grid) - _removed(parameters, grid)
     units = steps.cumsum(0)
     if units.min() < -1e-9:
         year, region, dwelling = np.argwhere(units < -1e-9)[0]
@@ -108,6 +112,16 @@ def _scheduled(parameters: Parameters, grid: Grid) -> Floats:
         )
         raise ParameterError("units_removed", problem, "Remove fewer, or check initial_units.")
     return units
+
+
+@remembered("units_built")
+def _built(parameters: Parameters, grid: Grid) -> Floats | float:
+    return counts(parameters.units_built, grid, *_UNITS) if parameters.units_built else 0.0
+
+
+@remembered("units_removed")
+def _removed(parameters: Parameters, grid: Grid) -> Floats | float:
+    return counts(parameters.units_removed, grid, *_UNITS) if parameters.units_removed else 0.0
 
 
 def _grown(parameters: Parameters, grid: Grid, way: str) -> Floats:
@@ -121,6 +135,7 @@ def _grown(parameters: Parameters, grid: Grid, way: str) -> Floats:
     return steps.cumprod(0)
 
 
+@remembered("group_share", "initial_population")
 def _group_share(parameters: Parameters, grid: Grid) -> Floats:
     dims = ("region", "dwelling", "group")
     if parameters.group_share is not None:

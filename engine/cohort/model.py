@@ -2,6 +2,7 @@
 
 import math
 from collections.abc import Iterable, Iterator, Mapping
+from functools import lru_cache
 from typing import TYPE_CHECKING, NamedTuple
 
 import numpy as np
@@ -16,6 +17,7 @@ from engine.cohort.tables import COMPONENTS, DIMS, HEADLINES, TABLES
 from engine.cohort.vital import PERSON, Vital, initial_of, vital_of
 from engine.declarations import Label, Ratio, Table
 from engine.model import Model, Parameters, Tallies, Wanted
+from engine.remembered import remembered
 
 if TYPE_CHECKING:
     from engine.streams import Streams
@@ -46,7 +48,21 @@ class Setup(NamedTuple):
     capacity: Floats
     schools: Schools
     admission_rate: Floats
-    wanted: Wanted
+
+
+@remembered(*(parameter.name for parameter in PARAMETERS))
+def _setup_of(parameters: Parameters) -> Setup:
+    grid = grid_of(parameters)
+    return Setup(
+        grid,
+        parameters.stochastic,
+        initial_of(parameters, grid),
+        vital_of(parameters, grid),
+        migration_of(parameters, grid),
+        capacity_of(parameters, grid),
+        schools_of(parameters, grid),
+        admission_rate_of(parameters, grid),
+    )
 
 
 class CohortSurvival(Model):
@@ -57,7 +73,7 @@ class CohortSurvival(Model):
     headlines = HEADLINES
 
     def check(self, parameters: Parameters) -> None:
-        self.prepare(parameters, {})
+        _setup_of(parameters)
 
     def produces(self, parameters: Parameters, table: Table | Ratio) -> bool:
         return table.name not in _NEEDS or parameters[_NEEDS[table.name]] is not None
@@ -74,18 +90,7 @@ class CohortSurvival(Model):
         return 3e-4 + cells * (4e-7 if parameters.stochastic else 2e-8)
 
     def prepare(self, parameters: Parameters, wanted: Wanted) -> Setup:
-        grid = grid_of(parameters)
-        return Setup(
-            grid,
-            parameters.stochastic,
-            initial_of(parameters, grid),
-            vital_of(parameters, grid),
-            migration_of(parameters, grid),
-            capacity_of(parameters, grid),
-            schools_of(parameters, grid),
-            admission_rate_of(parameters, grid),
-            wanted,
-        )
+        return _setup_of(parameters)
 
     def simulate(self, setup: Setup, streams: "Streams", founders: range) -> Tallies:
         from engine.cohort.demand import demand_of
@@ -98,20 +103,26 @@ class CohortSurvival(Model):
         return people._asdict() | demand._asdict()
 
     def finish(self, setup: Setup, tallies: Tallies) -> Mapping[str, Array]:
-        grid = setup.grid
-        tables = {
-            **tallies,
-            "capacity": setup.capacity.sum(-1) + np.zeros(grid.shape("year", "region")),
-            "dwelling_units": setup.migration.units,
-        }
-        return {name: _without_absent_axes(tables[name], name, grid) for name in setup.wanted}
+        tables = dict(tallies)
+        tables["capacity"] = setup.capacity.sum(-1) + np.zeros(setup.grid.shape("year", "region"))
+        if len(setup.migration.units):
+            tables["dwelling_units"] = setup.migration.units
+        for name, axes in _absent_axes(setup.grid):
+            if name in tables:
+                tables[name] = tables[name].squeeze(axes)
+        return tables
 
     def notices(self, setup: Setup, tallies: Tallies) -> Iterator[str]:
         for name, notice in _NOTICES.items():
-            for region in np.flatnonzero(tallies[name].any(0)):
-                yield notice.format(setup.grid.region_name(int(region)))
+            for region in tallies[name].any(0).nonzero()[0]:
+                yield notice.format(setup.grid.region_name(region))
 
 
-def _without_absent_axes(values: Floats, name: str, grid: Grid) -> Floats:
-    absent = tuple(axis for axis, dim in enumerate(DIMS[name]) if not grid.labels[dim])
-    return values.squeeze(absent) if absent else values
+@lru_cache(maxsize=16)
+def _absent_axes(grid: Grid) -> list[tuple[str, tuple[int, ...]]]:
+    """Where tables have an axis of length 1 for a dimension that the study lacks."""
+    absent = (
+        (name, tuple(axis for axis, dim in enumerate(dims) if not grid.labels[dim]))
+        for name, dims in DIMS.items()
+    )
+    return [(name, axes) for name, axes in absent if axes]

@@ -10,6 +10,7 @@ from engine.cohort.grid import Grid, rates, require
 from engine.cohort.vital import PERSON
 from engine.declarations import ParameterError
 from engine.model import Parameters
+from engine.remembered import remembered
 from engine.spans import Span
 
 TAXPAYERS = Span(25, math.inf)
@@ -22,6 +23,7 @@ class Schools(NamedTuple):
     taxpaying: Floats  # by age
 
 
+@remembered("grade_share", "cost_per_pupil", "first_middle_grade", "first_high_grade")
 def schools_of(parameters: Parameters, grid: Grid) -> Schools:
     """Without the inputs, there are no pupils and they cost nothing."""
     if parameters.first_middle_grade >= parameters.first_high_grade:
@@ -45,6 +47,7 @@ def _grade_share(parameters: Parameters, grid: Grid) -> Floats:
     return rates(table, grid, "year", *dims)
 
 
+@remembered("admission_rate")
 def admission_rate_of(parameters: Parameters, grid: Grid) -> Floats:
     """By year, service, region, age, group and sex."""
     if parameters.admission_rate is None:

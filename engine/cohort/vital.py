@@ -8,6 +8,7 @@ from engine.arrays import Floats
 from engine.cohort.grid import Grid, counts, rates, require, shares
 from engine.declarations import ParameterError
 from engine.model import Parameters
+from engine.remembered import remembered
 
 PERSON = ("region", "age", "group", "sex")
 
@@ -24,17 +25,19 @@ def vital_of(parameters: Parameters, grid: Grid) -> Vital:
     girls = 1 / (1 + parameters.sex_ratio_at_birth)
     return Vital(
         _ageing(parameters, grid),
-        rates(parameters.fertility, grid, "year", "region", "age", "group"),
+        _fertility(parameters, grid),
         (girls, 1 - girls),
         _mortality(parameters, grid),
         parameters.mortality is None,
     )
 
 
+@remembered("initial_population")
 def initial_of(parameters: Parameters, grid: Grid) -> Floats:
     return counts(parameters.initial_population, grid, *PERSON)
 
 
+@remembered("ageing_weight")
 def _ageing(parameters: Parameters, grid: Grid) -> Floats:
     ageing = rates(parameters.ageing_weight, grid, "year", "age") / grid.widths
     if ageing.max() > 1:
@@ -44,6 +47,12 @@ def _ageing(parameters: Parameters, grid: Grid) -> Floats:
     return ageing
 
 
+@remembered("fertility")
+def _fertility(parameters: Parameters, grid: Grid) -> Floats:
+    return rates(parameters.fertility, grid, "year", "region", "age", "group")
+
+
+@remembered("mortality", "crude_death_rate", "death_distribution")
 def _mortality(parameters: Parameters, grid: Grid) -> Floats:
     if (parameters.mortality is None) == (parameters.crude_death_rate is None):
         problem = "is missing." if parameters.mortality is None else "and crude_death_rate clash."

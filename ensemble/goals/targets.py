@@ -114,7 +114,7 @@ def _each(target: Target, system: System, year: int) -> float:
     resource = system.resources.get(target.measure)
     per_patient = np.zeros(len(system.states))
     if resource is not None:
-        per_patient[resource.states] = resource.per_patient[year]
+        per_patient[resource.states] = resource.each[year]
     if not per_patient[target.state]:
         parameter = "occupancy" if target.measure == "beds" else "visits_per_entry"
         problem = f"{system.states[target.state]} has no {target.measure} in this study."

@@ -1,0 +1,36 @@
+"""Keep what is derived from parameters while they stay the same."""
+
+from collections.abc import Callable
+from functools import lru_cache, wraps
+from operator import itemgetter
+from typing import Any, TypeVar, cast
+
+from engine.model import Parameters
+
+Function = TypeVar("Function", bound=Callable[..., Any])
+
+_KEPT = 2
+
+
+def remembered(*names: str) -> Callable[[Function], Function]:
+    """For a function of these parameters, and then of any hashable arguments.
+
+    A table that no factor changes is the same object at every point of a sweep, and `check` and
+    `prepare` see the same objects. The function is given only the parameters that it names, so it
+    cannot come to depend on another unnoticed. Callers must not write to the result.
+    """
+
+    def decorate(function: Function) -> Function:
+        values_of = itemgetter(*names, names[0])  # with two or more, it gives a tuple
+
+        @lru_cache(maxsize=_KEPT)
+        def of_values(values: tuple[Any, ...], *arguments: Any) -> Any:
+            return function(Parameters(zip(names, values, strict=False)), *arguments)
+
+        @wraps(function)
+        def of_parameters(parameters: Parameters, *arguments: Any) -> Any:
+            return of_values(values_of(parameters), *arguments)
+
+        return cast(Function, of_parameters)
+
+    return decorate
