@@ -36,8 +36,9 @@ class Question:
         self.store, self.level = open_store(store), level
         self.selection = select(self.store.table(table), by, where)
         self.design = self.store.design
+        self._where = {dim: listed(labels) for dim, labels in (where or {}).items()}
         named = [BASELINE, *self.store.spec.scenarios]
-        chosen = listed((where or {}).get("scenario", named))
+        chosen = self._where.get("scenario", named)
         self.scenarios = [named[index] for index in matching("scenario", named, chosen)]
         self.drawn = len(self.design.draws) > 0
         self.exact = self.store.plan.deterministic and not self.drawn
@@ -97,6 +98,7 @@ class Question:
             "help": layout.help,
             "unit": layout.unit,
             "labels": list(labels),
+            "where": self._where,
             "level": self.level,
             "design": self.design.method,
             "deterministic": self.store.plan.deterministic,
