@@ -37,16 +37,18 @@ def decimal_mark(column: "Column") -> str:
         return given
     cells, used = column.cells, column.cells.used()
     fix = f"If decimals follow a point, give {option('decimal', 'point')}; or else --decimal comma."
-    proofs = {mark: used & cells.matching(proving(mark)) for mark in ".,"}
-    proved = [mark for mark, texts in proofs.items() if texts.any()]
-    if len(proved) == 2:
-        rarer = min(proofs.values(), key=np.count_nonzero)
-        raise refusal(column, rarer, "but other rows use the other decimal mark", fix)
-    if proved:
-        return proved[0]
-    doubts = used & cells.matching(doubtful(".," if column.source.points_may_group else ","))
-    if not doubts.any():
+    commas = used & cells.matching_words(proving(","))
+    doubts = used & cells.matching_words(doubtful(","))
+    if column.source.points_may_group and not commas.any():
+        doubts |= used & cells.matching(doubtful("."))
+    if not commas.any() and not doubts.any():
         return "."
+    points = used & cells.matching(proving("."))
+    if points.any() and commas.any():
+        rarer = min(commas, points, key=np.count_nonzero)
+        raise refusal(column, rarer, "but other rows use the other decimal mark", fix)
+    if points.any() or commas.any():
+        return "." if points.any() else ","
     beside = Cells.of(column.source.sample)
     proved = [mark for mark in ".," if beside.matching(proving(mark)).any()]
     if len(proved) != 1:

@@ -1,6 +1,7 @@
 """Millions of rows, through pyarrow. Every result equals that of the plain reader."""
 
 from collections.abc import Iterable, Sequence
+from functools import cached_property
 from typing import IO, Any
 
 import numpy as np
@@ -17,6 +18,8 @@ from ensemble.files.cells import Cells
 from ensemble.files.names import clean
 
 MOST_PLAIN_TEXTS = 20_000  # fewer distinct texts than this are handled one by one
+
+_SAMPLED = 4096
 
 
 class _Texts(Sequence[str]):
@@ -41,8 +44,15 @@ class ManyCells(Cells):
         return pc.equal(self.array, "").to_numpy().copy()
 
     def matching(self, pattern: str) -> Array:
-        found = pc.match_substring_regex(self.array, f"^(?:{pattern})$", ignore_case=True)
-        return found.to_numpy()
+        return np.concatenate([_matching(chunk, pattern) for chunk in self.array.chunks])
+
+    def matching_words(self, pattern: str) -> Array:
+        return np.concatenate(
+            [
+                np.zeros(len(chunk), dtype=bool) if numeric else _matching(chunk, pattern)
+                for chunk, numeric in zip(self.array.chunks, self._numeric, strict=True)
+            ]
+        )
 
     def split(self, pattern: str) -> tuple[Cells, Cells]:
         parts = [pc.extract_regex(chunk, f"(?s)^{pattern}$") for chunk in self.array.chunks]
@@ -50,20 +60,44 @@ class ManyCells(Cells):
         return first, second
 
     def plain_numbers(self, decimal: str) -> Floats:
-        plain = self.matching(rf"-?[0-9]{{1,30}}(?:[{decimal}][0-9]+)?(?:e[-+]?[0-9][0-9]?)?")
-        texts = self.array if plain.all() else self.array.filter(plain)
-        texts = texts if decimal == "." else pc.replace_substring(texts, decimal, ".")
-        numbers = np.full(len(plain), np.nan)
-        numbers[plain] = texts.cast(pa.float64()).to_numpy()
-        return numbers
+        return np.concatenate([_plain_numbers(chunk, decimal) for chunk in self.array.chunks])
 
     def keys(self) -> Array:
         return _indices(self.array.dictionary_encode())
 
+    @cached_property
+    def _numeric(self) -> list[bool]:
+        return [_all_numbers(chunk) is not None for chunk in self.array.chunks]
 
-def regular_block(text: str, first_line: int, delimiter: str, width: int) -> Body | None:
+
+def _matching(texts: pa.Array, pattern: str) -> Array:
+    found = pc.match_substring_regex(texts, f"^(?:{pattern})$", ignore_case=True)
+    return found.to_numpy(zero_copy_only=False)
+
+
+def _all_numbers(texts: pa.Array) -> Floats | None:
+    """Casting is several times quicker than matching, but slow to fail, so a few go first."""
+    try:
+        texts[:8].cast(pa.float64())
+        numbers = texts.cast(pa.float64()).to_numpy()
+    except pa.ArrowInvalid:
+        return None
+    return numbers if np.isfinite(numbers).all() else None
+
+
+def _plain_numbers(texts: pa.Array, decimal: str) -> Floats:
+    if decimal == ",":
+        texts = pc.replace_substring(pc.replace_substring(texts, ".", " "), ",", ".")
+    if (numbers := _all_numbers(texts)) is None:
+        plain = _matching(texts, r"-?[0-9]{1,30}(?:\.[0-9]+)?(?:e[-+]?[0-9][0-9]?)?")
+        numbers = np.full(len(texts), np.nan)
+        numbers[plain] = texts.filter(plain).cast(pa.float64()).to_numpy()
+    return numbers
+
+
+def regular_block(text: str, lines: range, delimiter: str, width: int) -> Body | None:
     """A block of CSV, if each of its lines is one row of the usual width."""
-    if f'{delimiter} "' in text or "\n# " in text or text.startswith("# "):
+    if (" " in text and f'{delimiter} "' in text) or ("#" in text and "\n# " in f"\n{text}"):
         return None
     found = max(width, text.count(delimiter, 0, text.find("\n")) + 1 if '"' not in text else 0)
     names = [str(position) for position in range(found)]
@@ -81,12 +115,12 @@ def regular_block(text: str, first_line: int, delimiter: str, width: int) -> Bod
         )
     except pa.ArrowInvalid:
         return None
-    if len(table) != text.count("\n") + (not text.endswith("\n")):
+    if len(table) != len(lines):
         return None
     columns: list[Cells] = [_encoded(column.combine_chunks()) for column in table.columns]
     if not all(beyond.empty().all() for beyond in columns[width:]):
         return None
-    return Body(columns[:width], first_line + np.arange(len(table), dtype=np.int32), {})
+    return Body(columns[:width], np.arange(lines.start, lines.stop, dtype=np.int32), {})
 
 
 def joined(blocks: Iterable[Body], name: str) -> Body:
@@ -142,9 +176,13 @@ def _encoded(array: pa.Array) -> ManyCells:
         raise TypeError("an interval or a period has no text in Arrow")
     if pa.types.is_timestamp(array.type):
         array = pc.local_timestamp(array).cast(pa.timestamp("s"), safe=False)
-    encoded = array.dictionary_encode(null_encoding="encode")
-    texts = pc.utf8_trim_whitespace(encoded.dictionary.cast(pa.string()).fill_null(""))
-    return ManyCells(pa.chunked_array([texts]), _narrow(encoded.indices.to_numpy(), len(texts)))
+    if len(array) > _SAMPLED and len(array[:_SAMPLED].unique()) > 0.995 * _SAMPLED:
+        values, codes = array, np.arange(len(array))
+    else:
+        encoded = array.dictionary_encode(null_encoding="encode")
+        values, codes = encoded.dictionary, encoded.indices.to_numpy()
+    texts = pc.ascii_trim_whitespace(values.cast(pa.string()).fill_null(""))
+    return ManyCells(pa.chunked_array([texts]), codes.astype(np.min_scalar_type(-len(texts) - 1)))
 
 
 def _merged(parts: Sequence[Cells]) -> Cells:
@@ -168,7 +206,3 @@ def _merged(parts: Sequence[Cells]) -> Cells:
 
 def _indices(encoded: pa.ChunkedArray) -> Array:
     return np.concatenate([chunk.indices.to_numpy() for chunk in encoded.chunks])
-
-
-def _narrow(codes: Array, texts: int) -> Array:
-    return codes.astype(np.min_scalar_type(-texts - 1))

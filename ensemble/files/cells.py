@@ -55,6 +55,10 @@ class Cells:
         form = re.compile(pattern, re.IGNORECASE)
         return np.array([form.fullmatch(text) is not None for text in self.texts], dtype=bool)
 
+    def matching_words(self, pattern: str) -> Array:
+        """As `matching`, for a pattern that no number such as `-1.5` matches."""
+        return self.matching(pattern)
+
     def split(self, pattern: str) -> tuple["Cells", "Cells"]:
         """Each text's two parts, by a pattern with two named groups that matches anything."""
         form = re.compile(pattern, re.DOTALL)

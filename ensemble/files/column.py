@@ -129,7 +129,9 @@ class Column:
         return _coded(self._read("a label", codes.get), labels)
 
     def identities(self) -> Parsed:
-        keys = np.where(self.cells.matching(_MISSING), -1, self.cells.keys())[self.cells.codes]
+        keys = np.where(self.cells.matching_words(_MISSING), -1, self.cells.keys())[
+            self.cells.codes
+        ]
         return Parsed(self, "an identifier", keys, keys < 0, np.zeros(len(keys), dtype=bool))
 
     def _counts(self) -> Counter[str]:

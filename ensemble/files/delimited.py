@@ -10,7 +10,7 @@ from typing import IO, NamedTuple
 from ensemble.errors import InputError
 from ensemble.files import limits
 from ensemble.files.body import Body, body_of
-from ensemble.files.encoding import text_blocks
+from ensemble.files.encoding import mended, text_blocks
 from ensemble.files.header import ROWS_SEARCHED, Header, Row, find_header, is_value
 from ensemble.files.source import Source
 
@@ -23,19 +23,19 @@ _END = "\x1e"
 class Block(NamedTuple):
     """Whole lines, cut outside any quoted cell."""
 
-    first_line: int
+    lines: range
     text: str
 
 
 def read_delimited(stream: IO[bytes], source: Source) -> tuple[Header, Body]:
     source.row_word = "line"
     blocks = _blocks(text_blocks(stream, source), source)
-    top = next(blocks, Block(1, ""))
+    top = next(blocks, Block(range(1, 1), ""))
     if top.text.lstrip().startswith(("<!", "<?", "<html", '{"', "[{", "{\n", "[\n")):
         problem = "It holds HTML, XML or JSON, not a table."
         raise InputError(problem, source.name, "Save it as CSV, Excel or Parquet.")
     if declared := re.match(r'\ufeff?"?sep=(.)"?\n', top.text):
-        top = Block(2, top.text[declared.end() :])
+        top = Block(top.lines[1:], top.text[declared.end() :])
     delimiter = source.options.get("delimiter") or (declared[1] if declared else _sniff(top.text))
     source.points_may_group = delimiter != ","
     rows = _rows(top, delimiter, source)
@@ -47,7 +47,7 @@ def read_delimited(stream: IO[bytes], source: Source) -> tuple[Header, Body]:
     from ensemble.files import bulk
 
     rest = (
-        bulk.regular_block(block.text, block.first_line, delimiter, len(header.names))
+        bulk.regular_block(block.text, block.lines, delimiter, len(header.names))
         or body_of(_rows(block, delimiter, source), header)
         for block in itertools.chain([second], blocks)
     )
@@ -64,17 +64,21 @@ def _blocks(pieces: Iterator[str], source: Source) -> Iterator[Block]:
                 place = source.place(line)
                 limits.refuse_above(limits.LINE_CHARACTERS, len(text), "characters", place)
                 break
-            yield Block(line, text[:end])
-            text, line = text[end:], line + text.count("\n", 0, end)
+            yield (block := _block(text[:end], line, source))
+            text, line = text[end:], block.lines.stop
             limits.refuse_above(limits.ROWS, line, "rows", source.name)
     if text:
-        yield Block(line, text)
+        yield _block(text.removesuffix("\n") + "\n", line, source)
+
+
+def _block(text: str, line: int, source: Source) -> Block:
+    return Block(range(line, line + text.count("\n")), mended(text, line, source))
 
 
 def _cut(text: str, near: int) -> int:
     """The end of a line with an even number of quotes before it, if one is close."""
     last = end = text.rfind("\n", 0, near) + 1 or text.find("\n") + 1
-    quotes = text.count('"', 0, end)
+    quotes = text.count('"', 0, end) if '"' in text else 0
     for _ in range(1000):
         if quotes % 2 == 0:
             return end or last
@@ -108,12 +112,12 @@ def _rows(block: Block, delimiter: str, source: Source) -> list[Row]:
             if reader.line_num > start + 1:  # a stray quote would swallow the rows that follow
                 record = lines[start : reader.line_num]
                 next(csv.reader(record, delimiter=delimiter, skipinitialspace=True, strict=True))
-            rows.append(Row(block.first_line + start, cells))
+            rows.append(Row(block.lines.start + start, cells))
             start = reader.line_num
     except csv.Error:
         problem = (
             f"A quote is not closed, or a cell has over {csv.field_size_limit():,} characters."
         )
-        place = source.place(block.first_line + start)
+        place = source.place(block.lines.start + start)
         raise InputError(problem, place, "Close the quote, or remove it.") from None
     return rows[:-1]

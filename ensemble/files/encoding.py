@@ -24,11 +24,12 @@ _MARKS = {
 _STRAY = re.compile("[\udc80-\udcff]")
 _WESTERN = {0xDC00 + byte: bytes([byte]).decode("cp1252", "replace") for byte in range(128, 256)}
 _FOREIGN_WORD = re.compile(r"[^\x00-\x7f\udc96\udca0]{3,}")
+_FIX = f"Save it as UTF-8, or name its encoding as with {option('encoding', 'cp1251')}."
 
 
 def text_blocks(stream: IO[bytes], source: Source) -> Iterator[str]:
-    """The text in pieces, with every kind of line end as a line feed."""
-    raw, size, line = stream.read(BLOCK_BYTES), 0, 1
+    """The text in pieces, yet to be `mended`, with every kind of line end as a line feed."""
+    raw, size = stream.read(BLOCK_BYTES), 0
     encoding = source.options.get("encoding") or _evident_encoding(raw, source)
     errors = "surrogateescape" if encoding in ("utf-8", "utf-8-sig") else "strict"
     decoder = io.IncrementalNewlineDecoder(codecs.getincrementaldecoder(encoding)(errors), True)
@@ -39,10 +40,9 @@ def text_blocks(stream: IO[bytes], source: Source) -> Iterator[str]:
         try:
             text = decoder.decode(raw, final=not following)
         except UnicodeError:
-            fix = f"Save it as UTF-8, or name its encoding as with {option('encoding', 'cp1251')}."
-            raise InputError(f"It is not {encoding} text.", source.name, fix) from None
-        yield text if text.isascii() else _mended(text, line, source)
-        raw, line = following, line + text.count("\n")
+            raise InputError(f"It is not {encoding} text.", source.name, _FIX) from None
+        yield text
+        raw = following
 
 
 def _evident_encoding(start: bytes, source: Source) -> str:
@@ -58,14 +58,13 @@ def _evident_encoding(start: bytes, source: Source) -> str:
     return "utf-8"
 
 
-def _mended(text: str, first_line: int, source: Source) -> str:
+def mended(text: str, first_line: int, source: Source) -> str:
     """Single stray bytes are Western accents. A word of them could be in any code page."""
-    if not _STRAY.search(text):
+    if text.isascii() or not _STRAY.search(text):
         return text
     for word in _FOREIGN_WORD.finditer(text):
         if _STRAY.search(word[0]):
-            fix = f"Save it as UTF-8, or name its encoding as with {option('encoding', 'cp1251')}."
             place = source.place(first_line + text.count("\n", 0, word.start()))
-            raise InputError("This is not UTF-8, and its code page is unknown.", place, fix)
+            raise InputError("This is not UTF-8, and its code page is unknown.", place, _FIX)
     source.note("It is not UTF-8, and was read as Windows-1252. The option encoding names another.")
     return _STRAY.sub(lambda stray: _WESTERN[ord(stray[0])], text)

@@ -97,7 +97,7 @@ def _totals(sheet: Sheet) -> Array:
 def _suspects(column: Column) -> Iterator[tuple[str, Array]]:
     """Each label that may mean a total, with its rows, unless the column holds nothing else."""
     cells = column.cells
-    suspect = cells.matching(MAYBE_TOTAL)
+    suspect = cells.matching_words(MAYBE_TOTAL)
     if suspect.any() and (cells.used() & ~suspect & ~cells.empty()).any():
         for code in np.flatnonzero(suspect & cells.used())[:_MOST_NOTES]:
             yield cells.texts[code], cells.codes == code

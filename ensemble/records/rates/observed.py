@@ -17,7 +17,7 @@ from ensemble.records.rates.sample import Sample
 LONGEST_LIFE_YEARS = 120
 
 _IDENTIFIERS = ("person id", "patient id", "member id", "id", "person", "patient")
-_ROWS_CHECKED = 200_000
+_ROWS_CHECKED = 20_000
 
 
 @dataclass(frozen=True)
