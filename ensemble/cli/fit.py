@@ -72,6 +72,7 @@ def episodes(
     diagnosis: Diagnosis = None,
     surgery: Surgery = None,
     hospital: Hospital = None,
+    weight: Annotated[str | None, _column("a sample's weight, the same in every row")] = None,
     start: Start = None,
     end: End = None,
     future: Future = None,

@@ -6,9 +6,9 @@ from typing import Any
 
 import numpy as np
 import pandas as pd
-from engine.hospital.calendar import Calendar
 
 from engine.arrays import Floats
+from engine.hospital.calendar import Calendar
 from engine.labelled import LabelledArray
 from engine.population.demography import Demography
 from ensemble.design.build import build_design
@@ -23,8 +23,8 @@ from ensemble.study.load import load_study
 
 # So many admissions put the Monte Carlo error of the bed-days near 0.3%.
 ADMISSIONS_SIMULATED = 300_000
-FEWEST_REPLICATES, MOST_REPLICATES = 4, 400
-MOST_PERSON_YEARS = 3e8
+FEWEST_REPLICATES, MOST_REPLICATES = 4, 100
+MOST_PERSONS, MOST_PERSON_YEARS = 20_000_000, 3e8
 WORRYING_PERCENT = 2.0
 
 
@@ -50,10 +50,11 @@ def observed_beside_simulated(observed: Observed, draft: Draft) -> pd.DataFrame:
     days, stays = len(observed.period.days), observed.stays
     runs = np.array(list(_simulated(observed, draft)))
     nights = stays.nights.sum()
+    recorded = np.array([stays.admissions.sum(), nights, nights / days, observed.peak_census])
     frame = pd.DataFrame(
         {
             "measure": ["admissions", "bed_days", "mean_census", "peak_census"],
-            "observed": [stays.admissions.sum(), nights, nights / days, observed.peak_census],
+            "observed": recorded * observed.weight,
             "simulated": runs.mean(axis=0),
             "mcse": runs.std(axis=0, ddof=1) / math.sqrt(len(runs)),
         }
@@ -89,7 +90,8 @@ def _simulated(observed: Observed, draft: Draft) -> Iterator[list[float]]:
     if season := draft.parameters.get("admission_season"):
         turned = np.roll(season.values, -observed.period.month_of_day[0])
         changed["admission_season"] = LabelledArray(season.name, season.labels, turned)
-    affordable = MOST_PERSON_YEARS / (draft.parameters["persons"] * years)
+    changed["persons"] = int(np.clip(round(observed.persons.sum()), 1, MOST_PERSONS))
+    affordable = MOST_PERSON_YEARS / (changed["persons"] * years)
     wanted = min(ADMISSIONS_SIMULATED / observed.stays.admissions.sum(), affordable)
     replicates = int(np.clip(wanted, FEWEST_REPLICATES, MOST_REPLICATES))
     kept = {name: ["year"] for name in ("admissions", "bed_days", "peak_beds")}

@@ -33,6 +33,7 @@ _NAMES = {
     "principal diagnosis, diagnosis code, dx, diag, icd chapter, icd10, icd, medical condition",
     "surgery": "surgery, surgery status, had surgery, surgical, operated, operation",
     "hospital": "hospital size, size of hospital, bed size, hospital, hospital name, site",
+    "weight": "weight, sample weight",
     "stays": "stays, admissions, discharges, episodes, spells, separations, number of stays, "
     "number of admissions, number of discharges, total stays, total admissions, inpatient stays, "
     "hospitalisations, hospitalizations, cases, count",

@@ -7,10 +7,10 @@ from typing import Any
 
 import numpy as np
 import pandas as pd
-from engine.hospital.model import HospitalUse
 from ruamel.yaml import YAML
 from ruamel.yaml.comments import CommentedMap
 
+from engine.hospital.model import HospitalUse
 from engine.labelled import LabelledArray
 from ensemble.catalog.examples import STUDY_FILE
 from ensemble.records.fit.factors import COVERS, Uncertain
@@ -18,7 +18,8 @@ from ensemble.records.fit.writing import csv_text, long_frame
 
 MODEL = "hospital-use"
 DECLARED = {parameter.name: parameter for parameter in HospitalUse.parameters}
-FEWEST_POINTS = 100
+# A 95% range takes 39 points, and a regression on the factors some more than there are factors.
+FEWEST_POINTS, SPARE_POINTS = 50, 15
 REPLICATES = 2
 DIGITS = 7
 
@@ -66,7 +67,7 @@ class Draft:
     def _study_text(self, parameters: dict[str, Any]) -> str:
         yaml, text = YAML(), io.StringIO()
         yaml.width = 1000
-        points = max(FEWEST_POINTS, 2 * len(self.factors))
+        points = max(FEWEST_POINTS, len(self.factors) + SPARE_POINTS)
         study = {
             "model": MODEL,
             "title": self.title,

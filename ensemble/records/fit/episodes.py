@@ -44,6 +44,7 @@ def fit_episodes(
     diagnosis: str | None = None,
     surgery: str | None = None,
     hospital: str | None = None,
+    weight: str | None = None,
     start: DateLike = None,
     end: DateLike = None,
     future: str | os.PathLike[str] | None = None,
@@ -57,7 +58,7 @@ def fit_episodes(
 ) -> pd.DataFrame:
     """Fit `hospital-use` to episodes, and write the study and its tables into the folder `output`.
 
-    `file` and `population` are files or frames, and `person` to `hospital` name columns that lack
+    `file` and `population` are files or frames, and `person` to `weight` name columns that lack
     a usual name. The result sets the observed base period beside the simulated one. Its
     `attrs["study"]` is the study's path.
     """
@@ -66,7 +67,7 @@ def fit_episodes(
         file, population, output, future, rates, years, cell_factors, overwrite, reading
     )
     chosen = {"person": person, "admitted": admitted, "discharged": discharged, "stay": stay}
-    chosen |= {"age": age, "born": born, "sex": sex}
+    chosen |= {"age": age, "born": born, "sex": sex, "weight": weight}
     chosen |= {"diagnosis": diagnosis, "surgery": surgery, "hospital": hospital}
     matcher = Matcher(open_sheet(file, reading, place="FILE"), chosen)
     ledger = Ledger(matcher.sheet)
@@ -90,13 +91,15 @@ def observe_episodes(
     peak = census(spells.admitted[in_beds], nights[in_beds], period.first, period.last).max()
     spells, nights = spells.take(counted), nights[counted]
     stays = _stays(matcher, spells, nights, coded)
+    weight = _sample_weight(matcher)
     daily = np.bincount(spells.admitted - period.first, minlength=len(period.days))
     return Observed(
         name=matcher.sheet.name,
         stays=stays,
         period=period,
         population=population,
-        persons=persons,
+        persons=persons / weight,
+        weight=weight,
         daily_admissions=daily.astype(np.float64),
         notes=[matcher.note(), *matcher.sheet.notes, *notes, *_rules_applied(matcher, spells)],
         nights_in_period=np.minimum(nights, period.last + 1 - spells.admitted),
@@ -111,7 +114,7 @@ def _last_admission(spells: Spells, period: Period, end: DateLike) -> int:
 
 def _dates(matcher: Matcher, ledger: Ledger) -> tuple[Floats, Floats]:
     admitted = day_numbers(ledger.readable(matcher.need("admitted").dates()))
-    by_length = matcher.chosen["stay"] and not matcher.chosen["discharged"]
+    by_length = matcher.chosen.get("stay") and not matcher.chosen.get("discharged")
     if not by_length and (column := matcher.find("discharged")):
         discharged = day_numbers(ledger.readable(column.dates(), blank_ok=True))
     elif column := matcher.find("stay"):
@@ -135,11 +138,25 @@ def _spells(matcher: Matcher, ledger: Ledger, admitted: Floats, discharged: Floa
 
 
 def _ages(matcher: Matcher, ledger: Ledger, admitted: Floats) -> Coded | None:
-    by_birth = matcher.chosen["born"] and not matcher.chosen["age"]
+    by_birth = matcher.chosen.get("born") and not matcher.chosen.get("age")
     if not by_birth and (column := matcher.find("age")):
         return recorded_ages(column, ledger)
     column = matcher.find("born")
     return ages_from_births(column, admitted, ledger) if column else None
+
+
+def _sample_weight(matcher: Matcher) -> float:
+    """A column `weight` that varies is more likely the patient's, in kilograms."""
+    if (column := matcher.find("weight")) is None:
+        return 1.0
+    if len(column.categories().labels) == 1 and (weight := column.numbers().values[0]) > 0:
+        if weight != 1:
+            column.source.note(f"Taken as a sample in which each person stands for {weight:g}.")
+        return float(weight)
+    if matcher.chosen.get("weight"):
+        raise InputError(f"{column.name} must be one positive number in every row.", "--weight")
+    del matcher.matched["weight"]
+    return 1.0
 
 
 def _stays(matcher: Matcher, spells: Spells, nights: Floats, coded: dict[str, Coded]) -> Stays:

@@ -22,12 +22,19 @@ FEWEST_SOUND_ADMISSIONS = 200
 
 
 def estimate(observed: Observed, draft: Draft, cell_factors: bool) -> None:
-    day_weights = _patterns(observed, draft)
-    _rates(observed, draft, day_weights)
-    _frailty(observed, draft)
-    _case_mix(observed, draft)
+    found = {"season": patterns.season(observed), "weekday": patterns.weekday(observed)}
+    # Days are weighted, so that a period with two winters does not raise the rates.
+    weights = [pattern.of_day for pattern in found.values() if pattern]
+    _rates(observed, draft, np.prod([np.ones(len(observed.period.days)), *weights], axis=0))
     sd_log = _stays(observed, draft)
     draft.vary(*factors.of_rates_and_stays(observed, sd_log, cell_factors))
+    _frailty(observed, draft)
+    _case_mix(observed, draft)
+    _patterns(observed, draft, found)
+    _warn_of_thin_records(observed, draft)
+
+
+def _warn_of_thin_records(observed: Observed, draft: Draft) -> None:
     for dim in ("age", "sex"):
         if dim not in observed.traits:
             fix = f"If a column has it, give --{dim}."
@@ -36,22 +43,17 @@ def estimate(observed: Observed, draft: Draft, cell_factors: bool) -> None:
         draft.warnings.append(f"{count:g} admissions are few to fit to: even the errors are rough.")
 
 
-def _patterns(observed: Observed, draft: Draft) -> Floats:
-    """Also gives each day's weight, so that a period with two winters does not raise the rates."""
-    weights = np.ones(len(observed.period.days))
-    found = {"season": patterns.season(observed), "weekday": patterns.weekday(observed)}
+def _patterns(observed: Observed, draft: Draft, found: dict[str, patterns.Pattern | None]) -> None:
     for name, pattern in found.items():
         if pattern:
             ((dim, labels),) = pattern.table.labels.items()
             draft.give(f"admission_{name}", pattern.table, observed.source)
             draft.vary(*factors.of_weights(f"admission_{name}", dim, labels, pattern.admissions))
-            weights *= pattern.of_day
     if not found["season"] and observed.splits_the_year:
         draft.warnings.append(
             "The records do not cover every month. No season is fitted, and the rates of the "
             "months that they do cover stand for the whole year."
         )
-    return weights
 
 
 def _rates(observed: Observed, draft: Draft, day_weights: Floats) -> None:

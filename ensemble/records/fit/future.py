@@ -14,7 +14,7 @@ from ensemble.records.fit.request import Request
 from ensemble.study.load import load_study
 from ensemble.study.study import Study
 
-DEFAULT_EXAMPLE = "hospital-beds"
+DEFAULT_EXAMPLE, DEFAULT_RATES = "hospital-beds", "the UN's rates for the United Kingdom"
 # Migration is a count of persons, which fits no region but its own.
 BORROWED = ("mortality", "fertility", "sex_ratio_at_birth")
 PLAIN_DIMS = {"year", "age", "sex"}
@@ -52,8 +52,7 @@ def _borrow(draft: Draft, names: list[str], future: str | os.PathLike[str] | Non
         _give(draft, name, parameters[name], _credit(study, name, origin), "--future")
     if not future:
         draft.notes.append(
-            f"  Its mortality: {study.spec.sources.get('mortality', 'no source given.')} "
-            "For your own rates, give --mortality and --fertility."
+            f"  These are {DEFAULT_RATES}. For your own, give --mortality and --fertility."
         )
 
 
@@ -78,7 +77,8 @@ def _over_all_years(draft: Draft, name: str, table: LabelledArray) -> dict[str, 
         spans = [span_of(label) for label in labels["year"]]
         first = draft.parameters["start_year"]
         if first < spans[0].start or spans[-1].stop < first + draft.parameters["years"]:
-            draft.notes.append(f"  Beyond the years that {name} covers, its nearest values hold.")
+            covered = Span(spans[0].start, spans[-1].stop).label
+            draft.notes.append(f"  Its {name} covers {covered}. Other years take the nearest.")
         spans[0] = Span(min(first, spans[0].start), spans[0].stop)
         spans[-1] = Span(spans[-1].start, math.inf)
         labels["year"] = tuple(span.label for span in spans)

@@ -3,9 +3,9 @@
 from typing import NamedTuple
 
 import numpy as np
-from engine.hospital.calendar import MONTHS, WEEKDAYS, short
 
 from engine.arrays import Floats, Ints
+from engine.hospital.calendar import MONTHS, WEEKDAYS, short
 from engine.labelled import LabelledArray
 from ensemble.records.fit.proportional import tally
 from ensemble.records.fit.stays import Observed

@@ -8,9 +8,9 @@ from dataclasses import dataclass
 from functools import cached_property
 
 import numpy as np
-from engine.hospital.calendar import DAYS_IN_YEAR, MONTHS, short
 
 from engine.arrays import Array, Floats, Ints
+from engine.hospital.calendar import DAYS_IN_YEAR, MONTHS, short
 from ensemble.errors import InputError
 
 DateLike = str | datetime.date | None

@@ -158,4 +158,4 @@ def _as_rows(stays: Stays, mean: dict[Term, Floats], sd: dict[Term, Floats]) -> 
         for term, effect in mean.items()
         for cell in np.ndindex(effect.shape)
     ]
-    return pd.DataFrame(rows, columns=[*dims, "mean_log", "sd_log"])
+    return pd.DataFrame(rows, columns=[*dims, "mean_log", "sd_log"]).fillna("any")

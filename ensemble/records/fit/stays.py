@@ -60,10 +60,11 @@ class Observed:
     stays: Stays
     period: Period
     population: LabelledArray  # the mean over the period, in the user's bands
-    persons: Floats  # the same, over the labels that the records have
+    persons: Floats  # those whose records these are, over the labels that the records have
     daily_admissions: Floats  # totals are spread evenly over their quarter or month
     notes: Sequence[str]
     warnings: Sequence[str] = ()
+    weight: float = 1.0  # how many of the population each of those persons stands for
     splits_the_year: bool = True
     nights_in_period: Floats | None = None  # of each episode
     peak_census: float = math.nan

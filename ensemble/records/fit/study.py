@@ -2,8 +2,10 @@
 
 from pathlib import Path
 
+import numpy as np
 import pandas as pd
 
+from engine.hospital.calendar import DAYS_IN_YEAR
 from ensemble.catalog.examples import STUDY_FILE
 from ensemble.records.fit import ledger as unused
 from ensemble.records.fit.base_period import observed_beside_simulated, on_new_year
@@ -14,7 +16,8 @@ from ensemble.records.fit.request import Request
 from ensemble.records.fit.stays import Observed
 from ensemble.records.fit.writing import csv_text
 
-MOST_PERSONS = 10_000_000
+# A sample with so many admissions a year puts the peak within a few percent, in far less time.
+ENOUGH_ADMISSIONS, FEWEST_SAMPLED, MOST_PERSONS = 100_000, 500_000, 10_000_000
 
 
 def write_study(observed: Observed, ledger: unused.Ledger, request: Request) -> pd.DataFrame:
@@ -41,7 +44,7 @@ def write_study(observed: Observed, ledger: unused.Ledger, request: Request) -> 
 
 
 def _drafted(observed: Observed, request: Request) -> Draft:
-    first, total = observed.period.base_year, max(1, round(observed.population.values.sum()))
+    first = observed.period.base_year
     draft = Draft(
         f"Admissions and beds, {first} to {first + request.years - 1}",
         f"{observed.source} The bands cover chance and the sampling error of the fit, but no "
@@ -49,19 +52,27 @@ def _drafted(observed: Observed, request: Request) -> Draft:
     )
     draft.give("start_year", first)
     draft.give("years", request.years)
-    draft.give("persons", min(total, MOST_PERSONS))
+    draft.give("persons", None)
     source = "The population given to the fit, moved from the middle of the year to 1 January."
     draft.give("initial_population", observed.population, source)
     estimate(observed, draft, request.cell_factors)
     add_future(draft, request)
     draft.give("initial_population", on_new_year(observed, draft))
     draft.notes.append(f"Sampling errors became {len(draft.factors)} factors.")
-    if total > MOST_PERSONS:
-        draft.warnings.append(
-            f"The study simulates a sample of {MOST_PERSONS:,}, which widens bands and raises "
-            f"peaks. To run at full size, give --set persons={total}."
-        )
+    _choose_persons(observed, draft)
     return draft
+
+
+def _choose_persons(observed: Observed, draft: Draft) -> None:
+    everyone = max(1, round(draft.parameters["initial_population"].values.sum()))
+    rate = observed.daily_admissions.mean() * DAYS_IN_YEAR / observed.persons.sum()
+    enough = int(round(np.clip(ENOUGH_ADMISSIONS / rate, FEWEST_SAMPLED, MOST_PERSONS), -5))
+    draft.give("persons", min(everyone, enough))
+    if enough < everyone:
+        draft.warnings.append(
+            f"For speed the study simulates a sample of {enough:,}, which widens bands and raises "
+            f"peaks. To run it at full size, give --set persons={everyone}."
+        )
 
 
 def _write(files: dict[str, str], request: Request) -> None:

@@ -96,7 +96,7 @@ def observe_totals(
 
 def _measures(matcher: Matcher, ledger: Ledger) -> tuple[Floats, Floats]:
     admissions = ledger.readable(matcher.need("stays").numbers())
-    by_mean = matcher.chosen["mean_stay"] and not matcher.chosen["days"]
+    by_mean = matcher.chosen.get("mean_stay") and not matcher.chosen.get("days")
     total = None if by_mean else matcher.find("days")
     column = total or matcher.find("mean_stay")
     if column is None:
@@ -108,7 +108,7 @@ def _measures(matcher: Matcher, ledger: Ledger) -> tuple[Floats, Floats]:
     ledger.reject((admissions < 0) | (lengths < 0), "a count is negative")
     nights = np.nan_to_num(lengths if total else lengths * admissions)
     ledger.reject((admissions == 0) & (nights > 0), "there are days but no stays")
-    if total and not matcher.chosen["days"]:
+    if total and not matcher.chosen.get("days"):
         _refuse_means(total, admissions[ledger.used], nights[ledger.used])
     return admissions, nights
 
