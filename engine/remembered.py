@@ -2,7 +2,6 @@
 
 from collections.abc import Callable
 from functools import lru_cache, wraps
-from operator import itemgetter
 from typing import Any, TypeVar, cast
 
 from engine.model import Parameters
@@ -21,15 +20,13 @@ def remembered(*names: str) -> Callable[[Function], Function]:
     """
 
     def decorate(function: Function) -> Function:
-        values_of = itemgetter(*names, names[0])  # with two or more, it gives a tuple
-
         @lru_cache(maxsize=_KEPT)
         def of_values(values: tuple[Any, ...], *arguments: Any) -> Any:
-            return function(Parameters(zip(names, values, strict=False)), *arguments)
+            return function(Parameters(zip(names, values, strict=True)), *arguments)
 
         @wraps(function)
         def of_parameters(parameters: Parameters, *arguments: Any) -> Any:
-            return of_values(values_of(parameters), *arguments)
+            return of_values(tuple(map(parameters.get, names)), *arguments)
 
         return cast(Function, of_parameters)
 

@@ -1,8 +1,9 @@
 model: cohort-survival
 title: A growing suburb in five regions
 description: >-
-  Developers build 450 dwelling units a year for eight years, and then few. The baseline is the
-  average projection. Schweizer tells this story but gives no data, so the inputs are illustrative.
+  Developers build 400 to 500 dwelling units a year for eight years, and then few. The bounds give
+  the low and high projections around the average one. Schweizer tells this story but gives no data,
+  so the inputs are illustrative.
 
 parameters:
   start_year: 2025
@@ -41,21 +42,16 @@ parameters:
   admission_rate: admission_rate.csv
 
 scenarios:
-  high:
-    - {parameter: units_built, times: 1.11}
-    - {parameter: fertility, times: 1.15}
-  low:
-    - {parameter: units_built, times: 0.89}
-    - {parameter: fertility, times: 0.85}
   # From 2030 part of the centre goes to apartments, which replace 100 houses in five years.
   rezoning:
     - {parameter: land_share, set: 0.2, where: {year: 2030+, region: centre, dwelling: apartment}}
     - {parameter: units_built, plus: 130, where: {year: 2030-2034, region: centre, dwelling: apartment}}
     - {parameter: units_removed, set: 20, where: {year: 2030-2034, region: centre, dwelling: house}}
 
+# The low, average and high projections: `ensemble bands` shows bound_low, mean and bound_high.
 factors:
-  building: {parameter: units_built, times: {bounds: [0.9, 1.1]}}
-  births: {parameter: fertility, times: {bounds: [0.9, 1.1]}}
+  building: {parameter: units_built, times: {bounds: [0.89, 1.11]}}
+  births: {parameter: fertility, times: {bounds: [0.85, 1.15]}}
   longevity: {parameter: mortality, times: {bounds: [0.85, 1.15]}}
 design: bounds
 
@@ -90,9 +86,7 @@ sources:
   grade_share: Illustrative.
   cost_per_pupil: Schweizer's 1,000 dollars a year, with no inflation.
   admission_rate: Schweizer's rates for elderly and maternity care.
-  high: Illustrative, at about 500 units a year.
-  low: Illustrative, at about 400 units a year.
   rezoning: Illustrative.
-  building: Illustrative range.
+  building: Illustrative, for Schweizer's 400 to 500 units a year.
   births: Illustrative range.
   longevity: Illustrative range.

@@ -105,16 +105,15 @@ class CohortSurvival(Model):
     def finish(self, setup: Setup, tallies: Tallies) -> Mapping[str, Array]:
         tables = dict(tallies)
         tables["capacity"] = setup.capacity.sum(-1) + np.zeros(setup.grid.shape("year", "region"))
-        if len(setup.migration.units):
-            tables["dwelling_units"] = setup.migration.units
+        tables["dwelling_units"] = setup.migration.units
         for name, axes in _absent_axes(setup.grid):
-            if name in tables:
+            if tables[name].size:  # else the study lacks the table's inputs
                 tables[name] = tables[name].squeeze(axes)
         return tables
 
     def notices(self, setup: Setup, tallies: Tallies) -> Iterator[str]:
         for name, notice in _NOTICES.items():
-            for region in tallies[name].any(0).nonzero()[0]:
+            for region in np.flatnonzero(tallies[name].any(0)).tolist():
                 yield notice.format(setup.grid.region_name(region))
 
 

@@ -38,7 +38,7 @@ TABLES = (
     ),
     _flow("admissions", "Hospital admissions during the year.", "admissions", "service", "age"),
 )
-DIMS = {table.name: table.dims for table in (*TABLES, _ADULTS)}
+DIMS = {table.name: table.dims for table in (*TABLES, _ADULTS) if isinstance(table, Table)}
 
 HEADLINES = (
     Headline("population", "Population"),

@@ -242,20 +242,20 @@ def test_deaths_vary_as_independent_persons_do():
 
 
 def test_scenarios_share_their_luck():
-    average, low = (
-        simulate(suburb(stochastic=True), 60, scenario=name)["population"].sel(region="north")
-        for name in ("baseline", "low")
+    fewer = {"scenarios": {"fewer": {"parameter": "fertility", "times": 0.9}}}
+    runs = (
+        simulate(suburb(stochastic=True) | fewer, 60, scenario=name)["population"]
+        for name in ("baseline", "fewer")
     )
-    ends = [people[:, -1].values.reshape(60, -1).sum(1) for people in (average, low)]
+    ends = [people.sel(year=2045, region="north").sum("age") for people in runs]
     assert np.corrcoef(*ends)[0, 1] > 0.9
 
 
-def test_the_examples_projections_are_in_order():
-    high, average, low = (
-        once("suburb", scenario=name)["population"][-1].sum()
-        for name in ("high", "baseline", "low")
-    )
-    assert high > average > low
+def test_the_example_gives_low_average_and_high_projections(run):
+    bands = ensemble.bands(run("suburb"), "population", where={"year": 2045})
+    average, rezoned = bands.itertuples()
+    assert average.bound_low < average.mean < average.bound_high
+    assert rezoned.mean > average.mean
 
 
 @pytest.mark.parametrize(
