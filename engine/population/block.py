@@ -7,11 +7,11 @@ import numpy as np
 from engine.arrays import Array, Floats, Ints
 from engine.jit import subroutine
 from engine.population.hazards import SEARCH
-from engine.population.lives import BIRTH, NEVER, PAST, SPELL
+from engine.population.lives import BIRTH, NEVER, PAST, PERSON, SPELL
 from engine.samplers import exponential
 from engine.streams import Word, uniforms
 
-BLOCK_PERSONS = 2048
+BLOCK_PERSONS = 8192
 
 
 class Scratch(NamedTuple):
@@ -28,9 +28,8 @@ class Block:
     """The lists hold any number of items for each person, and grow when they overflow."""
 
     def __init__(self, size: int) -> None:
-        self.pasts = np.empty(size, PAST)
+        self.persons, self.pasts = np.empty(size, PERSON), np.zeros(size, PAST)
         self.deaths, self.departures = np.full((2, size), NEVER)
-        self.incomes = np.empty(size)
         self.scratch = Scratch(
             np.empty(size, np.int64), np.empty(size), np.empty(size),
             np.empty(size, SEARCH), np.empty(size, np.int64),

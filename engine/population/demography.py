@@ -1,11 +1,12 @@
 """A population ready to be lived: the way in for `population` and for models that stand on it."""
 
-from collections.abc import Iterator
+from collections.abc import Iterable, Iterator
 from functools import cached_property
+from itertools import chain
 
 import numpy as np
 
-from engine.arrays import Array
+from engine.arrays import Array, Ints
 from engine.model import Parameters
 from engine.population import replay
 from engine.population.block import BLOCK_PERSONS, Block
@@ -33,10 +34,11 @@ class Demography:
             return
         inputs = Inputs(scope)
         self._processes = Processes(inputs)
-        self.sample = sample_of(inputs.pyramid, scope.founders)
+        self._sample = sample_of(inputs.pyramid, scope.founders)
         self._arrivals = None
         if migration := inputs.migration:
-            self._arrivals = arrivals_of(migration, inputs.pyramid, scope.scale)
+            if migration.arrivals.any():
+                self._arrivals = arrivals_of(migration, inputs.pyramid, scope.scale)
             if migration.leavers.any():
                 unable = self._processes.projection.unable_to_leave
                 self.notices = shortfall_notices(scope, migration, unable)
@@ -53,42 +55,68 @@ class Demography:
         """A study that goes on from an export must not reuse the luck that chose its founders."""
         return streams.key ^ np.uint64(self.scope.years.start * _YEAR_MIXER % 2**64)
 
-    def lives(self, streams: Streams, founders: range) -> Iterator[Lives]:
+    @property
+    def only_founders(self) -> bool:
+        """Whether nobody is born and nobody arrives, so that `lives_of` leaves no one out."""
+        return not (self._recorded or self._arrivals or self._processes.births)
+
+    def lives(
+        self, streams: Streams, founders: range, block_persons: int = BLOCK_PERSONS
+    ) -> Iterator[Lives]:
         """Some founders, their share of the immigrants, and all descendants, a block at a time.
 
         The next block reuses the arrays.
         """
         if self._recorded:
-            return replay.blocks(self._recorded, founders, BLOCK_PERSONS)
-        return (block.lives for block in self.biographies(streams, founders, in_full=False))
+            return replay.blocks(self._recorded, founders, block_persons)
+        blocks = self._families(self.key(streams), founders, Block(block_persons), in_full=False)
+        return (block.lives for block in blocks)
 
-    def biographies(
-        self, streams: Streams, founders: range, in_full: bool = True
+    def lives_of(
+        self, streams: Streams, chosen: Iterable[Ints], block_persons: int = BLOCK_PERSONS
+    ) -> Iterator[Lives]:
+        """A block for each array of ascending founder numbers, with nobody else."""
+        key, block = self.key(streams), Block(block_persons)
+        for numbers in chosen:
+            persons = self._found(key, numbers, block)
+            yield self._processes.live(key, persons, block, in_full=False).lives
+
+    def biographies(self, streams: Streams, founders: range) -> Iterator[Biographies]:
+        """The same lives as `lives` gives, with what only a history shows."""
+        return self._families(self.key(streams), founders, Block(BLOCK_PERSONS), in_full=True)
+
+    def _families(
+        self, key: np.uint64, founders: range, block: Block, in_full: bool
     ) -> Iterator[Biographies]:
-        key, block, nursery = self.key(streams), Block(BLOCK_PERSONS), _Nursery()
-        room = np.empty(BLOCK_PERSONS, PERSON)
-        for persons in nursery.between(self._entrants(key, founders, room, block), room):
+        nursery = _Nursery()
+        entrants = chain(
+            self._founders(key, founders, block), self._immigrants(key, founders, block)
+        )
+        for persons in nursery.between(entrants, block.persons):
             lived = self._processes.live(key, persons, block, in_full)
             nursery.admit(lived.lives)
             yield lived
 
-    def _entrants(
-        self, key: np.uint64, founders: range, room: Array, block: Block
-    ) -> Iterator[Array]:
-        for first in founders[:: len(room)]:
-            persons = room[: founders.stop - first]
-            found(self.sample, key, first, persons, block.scratch)
+    def _founders(self, key: np.uint64, founders: range, block: Block) -> Iterator[Array]:
+        size = len(block.persons)
+        for first in founders[::size]:
+            yield self._found(key, np.arange(first, min(first + size, founders.stop)), block)
+
+    def _found(self, key: np.uint64, numbers: Ints, block: Block) -> Array:
+        found(self._sample, key, numbers, block.persons, block.scratch.chances)
+        return block.persons[: len(numbers)]
+
+    def _immigrants(self, key: np.uint64, founders: range, block: Block) -> Iterator[Array]:
+        if self._arrivals is None:
+            return
+        edges = np.empty(len(self._arrivals.cells) + 1, np.int64)
+        queue_up(self._arrivals, key, edges)
+        everyone = self.scope.founders
+        start, stop = (int(edges[-1]) * n // everyone for n in (founders.start, founders.stop))
+        for first in range(start, stop, len(block.persons)):
+            persons = block.persons[: stop - first]
+            arrive(self._arrivals, key, edges, first, persons)
             yield persons
-        if self._arrivals:
-            edges = np.empty(len(self._arrivals.cells) + 1, np.int64)
-            queue_up(self._arrivals, key, edges)
-            start, stop = (
-                int(edges[-1]) * n // self.scope.founders for n in (founders.start, founders.stop)
-            )
-            for first in range(start, stop, len(room)):
-                persons = room[: stop - first]
-                arrive(self._arrivals, key, edges, first, persons)
-                yield persons
 
 
 class _Nursery:
@@ -104,7 +132,7 @@ class _Nursery:
         if count > len(self._waiting):
             waiting, self._waiting = self._waiting, np.empty(2 * count, PERSON)
             _copy(waiting, self._waiting)
-        enter_newborns(lives, self._waiting[self._count :])
+        enter_newborns(lives, self._waiting[self._count :], *np.empty((2, len(lives.births)), int))
         self._count = count
 
     def between(self, entrants: Iterator[Array], room: Array) -> Iterator[Array]:

@@ -14,7 +14,7 @@ EMIGRATION = process_id("population.emigration")
 
 
 @kernel
-def first_passages(
+def find_exits(
     hazard: Hazard, key: Word, process: int, persons: Array, scratch: Scratch, times: Floats
 ) -> None:
     for index in range(len(persons)):

@@ -9,11 +9,13 @@ from typing import NamedTuple
 import numpy as np
 
 from engine.arrays import Floats
+from engine.population.birth_gap import BirthRates
+from engine.population.inputs import Inputs
 from engine.population.lives import Marital, Sex
 from engine.population.marital_course import MaritalFlows, marital_change
 from engine.population.migration import Migration
-from engine.population.pyramid import Pyramid, mix_by_age
-from engine.population.rates import Rates, survival
+from engine.population.pyramid import mix_by_age
+from engine.population.rates import survival
 
 HIGHEST_LEAVING_RATE = 12.0
 _ROUNDS = 40
@@ -43,19 +45,15 @@ class _Year(NamedTuple):
 
 class Projector:
     def __init__(
-        self,
-        rates: Rates,
-        pyramid: Pyramid,
-        fertility: Floats | None,
-        flows: MaritalFlows | None,
-        migration: Migration | None,
+        self, inputs: Inputs, births: BirthRates | None, flows: MaritalFlows | None
     ) -> None:
+        rates, pyramid, migration = inputs.rates, inputs.pyramid, inputs.migration
         self.rates, self.flows, self.migration = rates, flows, migration
         self.start = np.moveaxis(pyramid.counts.sum(axis=3), 2, 0)
         self.mortality = np.moveaxis(rates.mortality, (3, 2), (0, 1))
         self.fertility, self.arrivals = np.zeros((2, *self.mortality.shape))
-        if fertility is not None:
-            self.fertility[:, :, :, Sex.FEMALE] = fertility.transpose(2, 1, 0, 3)
+        if births:
+            self.fertility[:, :, :, Sex.FEMALE] = births.observed.transpose(2, 1, 0, 3)
         self.band_of = np.full(rates.scope.ages, -1)
         if migration:
             self._place_migrants(migration, np.moveaxis(mix_by_age(pyramid).sum(axis=3), 2, 0))

@@ -15,11 +15,13 @@ from engine.population.fertility import Fertility, recent_birth
 from engine.population.hazards import (
     NO_HAZARD,
     Hazard,
+    at,
     lifeline,
     lifetime_hazard,
     passage,
     spent,
     tick_of,
+    whole,
 )
 from engine.population.lives import (
     ADULT_AGE,
@@ -47,32 +49,40 @@ _USUAL_AGE_AT_LAST_BIRTH = 30.0
 
 
 class Families(NamedTuple):
-    past_fertility: Hazard  # by age
-    past_mortality: Hazard
+    fertility: Fertility
     mortality: Hazard
+    past_fertility: Hazard  # these two run by age
+    past_mortality: Hazard
+    course: MaritalPast
     share_of_boys: float
 
 
-def families_of(rates: Rates, births: BirthRates | None, mortality: Hazard) -> Families:
+def families_of(
+    rates: Rates,
+    births: BirthRates | None,
+    fertility: Fertility,
+    course: MaritalPast,
+    mortality: Hazard,
+) -> Families:
     past_fertility = lifetime_hazard(births.hazard) if births else NO_HAZARD
-    boys = float(rates.share_of_boys[:, 0].mean())
-    return Families(past_fertility, lifetime_hazard(rates.mortality), mortality, boys)
+    past_mortality, boys = lifetime_hazard(rates.mortality), float(rates.share_of_boys[:, 0].mean())
+    return Families(fertility, mortality, past_fertility, past_mortality, course, boys)
 
 
 @subroutine
-def trace_marital_path(course: MaritalPast, key: Word, person: Any, past: Any, path: Array) -> int:
+def _trace_marital_path(course: MaritalPast, key: Word, person: Any, past: Any, path: Array) -> int:
     """A person's statuses before entry, the latest first. Returns how many."""
-    status, since, stages = np.int64(person.marital_status), past.marital_since, 0
-    while status != Marital.SINGLE.value and stages < len(path) - 1 and since > person.born:
+    status, since, stages = whole(person.marital_status), past.marital_since, 0
+    while status != Marital.SINGLE.value and stages < len(path) - 1:
         path[stages].since_age, path[stages].marital_status = since - person.born, status
-        _, before, _, next_when = uniforms(key, person.identity, MARITAL_PAST, stages)
+        _, before, _, when = uniforms(key, person.identity, MARITAL_PAST, stages)
         if status == Marital.MARRIED.value:
             past.marriages += 1
             status = status_before_wedding(course, person, since, before)
         else:
-            status = np.int64(Marital.MARRIED.value)
+            status = Marital.MARRIED.value
         if status != Marital.SINGLE.value:
-            since = onset(course, person, status, since, next_when)
+            since = onset(course, person, status, since, when)
         stages += 1
     path[stages].since_age, path[stages].marital_status = 0.0, Marital.SINGLE.value
     return stages + 1
@@ -122,41 +132,67 @@ def _take_given_births(person: Any, given: Any, recent: float, past: Any, births
             birth.dies = NEVER if later < given.living_children else birth.time
 
 
+@inline
+def _recall_womans_births(
+    families: Families, key: Word, person: Any, roll: Array, past: Any, path: Array, births: Array
+) -> None:
+    hazard, until = families.past_fertility, person.entered
+    recent = recent_birth(families.fertility, key, person) if hazard.years else -NEVER
+    if person.row >= 0:
+        given = roll[person.row]
+        if not (np.isnan(given.parity) and np.isnan(given.last_birth)):
+            _take_given_births(person, given, recent, past, births)
+            return
+    # Where parity does not matter, a run draws only the recent birth. A history must fit that.
+    by_parity = hazard.sexes > 1
+    if not by_parity:
+        until = (recent if recent > -NEVER else until) - BIRTH_GAP_YEARS
+    if hazard.years:
+        _live_past_births(hazard, key, person, past, path, until - person.born, births)
+    if recent > -NEVER and not by_parity:
+        _note_birth(past, recent, births)
+
+
+@inline
+def _heads_a_household(lives: Lives, person: Any) -> bool:
+    """Whether a woman is ever widowed or divorced, when her children decide her household."""
+    found = False
+    for index in range(person.first_spell, person.spell_stop):
+        found |= at(lives.spells, index).marital_status >= Marital.WIDOWED.value
+    return found and person.sex == Sex.FEMALE.value
+
+
+@inline
+def _past_has_effect(families: Families, lives: Lives, person: Any) -> bool:
+    age, fertility = person.entered - person.born, families.fertility
+    if person.sex != Sex.FEMALE.value:
+        return False
+    if age < fertility.oldest:
+        return True
+    may_have_minors = age < fertility.oldest + ADULT_AGE or person.row >= 0
+    return may_have_minors and _heads_a_household(lives, person)
+
+
 @kernel
 def recall_births(
-    families: Families, fertility: Fertility, course: MaritalPast, key: Word,
-    persons: Array, roll: Array, pasts: Array, path: Array, births: Array,
+    families: Families, key: Word, lives: Lives, roll: Array, pasts: Array, path: Array,
+    births: Array, everyone: bool,
 ) -> int:  # fmt: skip
-    """Fill in each person's past, and return how many births it has, even if they do not fit."""
-    count, hazard = 0, families.past_fertility
-    for index in range(len(persons)):
-        person, past = persons[index], pasts[index]
+    """Fill in persons' pasts, and return how many births they hold, even if those do not fit."""
+    count = 0
+    for index in range(len(lives.persons)):
+        person, past = lives.persons[index], pasts[index]
         past.first_child = past.child_stop = count
         past.parity, past.marriages, past.last_birth = 0, 0, -NEVER
         if person.entry == Event.BORN.value:
             continue
-        stages = trace_marital_path(course, key, person, past, path)
-        given = person.row >= 0
-        if given and not np.isnan(roll[person.row].marriages):
-            past.marriages = roll[person.row].marriages
-        if person.sex != Sex.FEMALE.value:
-            continue
-        recent = recent_birth(fertility, key, person) if hazard.years else -NEVER
-        if given and not (
-            np.isnan(roll[person.row].parity) and np.isnan(roll[person.row].last_birth)
-        ):
-            _take_given_births(person, roll[person.row], recent, past, births)
-        elif hazard.sexes > 1:
-            _live_past_births(
-                hazard, key, person, past, path[:stages], person.entered - person.born, births
-            )
-        elif hazard.years:
-            # Without parity, a run needs only the recent birth. The rest must not change that.
-            until = (recent if recent > -NEVER else person.entered) - BIRTH_GAP_YEARS
-            _live_past_births(hazard, key, person, past, path[:stages], until - person.born, births)
-            if recent > -NEVER:
-                _note_birth(past, recent, births)
-        count = past.child_stop
+        if everyone or _past_has_effect(families, lives, person):
+            stages = _trace_marital_path(families.course, key, person, past, path)
+            if person.row >= 0 and not np.isnan(roll[person.row].marriages):
+                past.marriages = roll[person.row].marriages
+            if person.sex == Sex.FEMALE.value:
+                _recall_womans_births(families, key, person, roll, past, path[:stages], births)
+            count = past.child_stop
     return count
 
 
@@ -198,12 +234,3 @@ def follow_children(
                 birth,
                 uniform(key, mother.identity, CHILD_DEATH, past.parity + order),
             )
-
-
-@inline
-def _heads_a_household(lives: Lives, person: Any) -> bool:
-    """Whether a woman is ever widowed or divorced, when her children decide her household."""
-    found = False
-    for index in range(person.first_spell, person.spell_stop):
-        found |= lives.spells[index].marital_status >= Marital.WIDOWED.value
-    return found and person.sex == Sex.FEMALE.value

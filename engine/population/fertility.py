@@ -8,7 +8,7 @@ from typing import Any, NamedTuple
 
 import numpy as np
 
-from engine.arrays import Array, Floats
+from engine.arrays import Array, Floats, Ints
 from engine.jit import inline, kernel, subroutine
 from engine.population.birth_gap import BirthRates
 from engine.population.block import Scratch, draw
@@ -177,13 +177,13 @@ def spell_at(lives: Lives, person: Any, time: float) -> Any:
 
 
 @kernel
-def enter_newborns(lives: Lives, newborns: Array) -> None:
+def enter_newborns(lives: Lives, newborns: Array, mothers: Ints, orders: Ints) -> None:
     """A newborn has the mother's segment, residence and household, and no further link to her."""
     for index in range(len(lives.births)):
         birth, child = lives.births[index], newborns[index]
         mother = at(lives.persons, birth.mother)
         spell = spell_at(lives, mother, birth.time)
-        child.identity = child_identity(mother.identity, index - mother.first_birth)
+        mothers[index], orders[index] = mother.identity, index - mother.first_birth
         child.born = child.entered = birth.time
         child.entry, child.sex, child.row = Event.BORN.value, birth.sex, -1
         child.segment, child.residence = mother.segment, spell.residence
@@ -191,3 +191,7 @@ def enter_newborns(lives: Lives, newborns: Array) -> None:
         married = spell.marital_status == Marital.MARRIED.value
         child.household = Household.HUSBAND_WIFE.value if married else Household.FEMALE_HEAD.value
         child.head_born = spell.spouse_born if married else mother.born
+    for index in range(len(lives.births)):  # apart, so that it is vectorised
+        mothers[index] = child_identity(mothers[index], orders[index])
+    for index in range(len(lives.births)):
+        newborns[index].identity = mothers[index]

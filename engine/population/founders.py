@@ -8,10 +8,9 @@ from typing import Any, NamedTuple
 
 import numpy as np
 
-from engine.arrays import Array, Floats
+from engine.arrays import Array, Floats, Ints
 from engine.jit import inline, kernel
-from engine.population.block import Scratch
-from engine.population.hazards import tick_of
+from engine.population.hazards import at, tick_of
 from engine.population.lives import TICK, Event
 from engine.population.pyramid import Pyramid
 from engine.streams import Word, process_id, uniform
@@ -29,7 +28,7 @@ def sample_of(pyramid: Pyramid, founders: int) -> Sample:
     sizes = pyramid.persons / pyramid.persons[0]
     edges = np.r_[0.0, sizes.cumsum()]
     edges *= founders / edges[-1]
-    edges[-1] = founders + TICK
+    edges[-1] = np.nextafter(founders, np.inf)
     return Sample(pyramid.strata, edges)
 
 
@@ -42,26 +41,25 @@ def stratum_at(sample: Sample, position: float) -> int:
     return low
 
 
+@kernel
+def found(sample: Sample, key: Word, numbers: Ints, persons: Array, chances: Floats) -> None:
+    """The founders of some ascending numbers, which are also their identities."""
+    for index in range(len(numbers)):
+        chances[index] = numbers[index] + uniform(key, numbers[index], FOUNDING, 0)
+    index = 0
+    while index < len(numbers):
+        current = stratum_at(sample, chances[index])
+        start, stop = sample.edges[current], sample.edges[current + 1]
+        stratum, per_founder = sample.strata[current], 1.0 / (stop - start)
+        while index < len(numbers) and at(chances, index) < stop:
+            share = min((at(chances, index) - start) * per_founder, 1.0 - TICK)
+            _place(at(persons, index), at(numbers, index), stratum, share)
+            index += 1
+
+
 @inline
-def place(person: Any, sample: Sample, index: int, position: float) -> None:
-    stratum, start = sample.strata[index], sample.edges[index]
-    share = min((position - start) / (sample.edges[index + 1] - start), 1.0 - TICK)
-    earlier = tick_of(share) * stratum.born_within
-    person.born, person.entered, person.entry = stratum.born_by - earlier, 0.0, Event.START.value
+def _place(person: Any, number: int, stratum: Any, share: float) -> None:
+    person.identity, person.born = number, stratum.born_by - tick_of(share) * stratum.born_within
+    person.entered, person.entry = 0.0, Event.START.value
     person.sex, person.segment, person.row = stratum.sex, stratum.segment, stratum.row
     person.marital_status, person.residence = stratum.marital_status, stratum.residence
-
-
-@kernel
-def found(sample: Sample, key: Word, first: int, persons: Array, scratch: Scratch) -> None:
-    """Founder n has identity n."""
-    chances = scratch.chances
-    for index in range(len(persons)):
-        chances[index] = uniform(key, first + index, FOUNDING, 0)
-    stratum = stratum_at(sample, float(first))
-    for index in range(len(persons)):
-        position = (first + index) + chances[index]
-        while sample.edges[stratum + 1] <= position:
-            stratum += 1
-        persons[index].identity = first + index
-        place(persons[index], sample, stratum, position)

@@ -13,8 +13,9 @@ from engine.arrays import Array, Floats
 from engine.jit import inline, subroutine
 from engine.population.lives import NEVER, TICK, TICKS_PER_YEAR, record
 
-# The hazard summed over earlier years, at the ages before and after each year's birthday.
-SUMS = record(before=np.float64, after=np.float64)
+# The hazard summed over earlier years for one born on 1 January, and what is added to that for
+# one born a whole year later.
+SUMS = record(base=np.float64, slope=np.float64)
 
 
 class Hazard(NamedTuple):
@@ -42,18 +43,22 @@ def hazard_of(rates: Floats | None, oldest: int) -> Hazard:
     year = np.arange(years)
     age = year - np.arange(-oldest, years)[:, None]
     padded = np.concatenate([rates, np.zeros_like(rates[..., :1])], axis=-1)
-    sums = np.zeros((*rates.shape[:3], len(age), years + 1), SUMS)
-    for field, ages in (("before", age - 1), ("after", age)):
-        along = padded[..., np.minimum(year, years - 2), np.maximum(ages, -1)]
-        sums[field][..., 1:] = along.cumsum(axis=-1)
-    return Hazard(sums.ravel(), *rates.shape[1:3], len(age), oldest, years)
+    before, after = (
+        padded[..., np.minimum(year, years - 2), np.maximum(ages, -1)] for ages in (age - 1, age)
+    )
+    return _summed(after, before - after, oldest)
 
 
 def lifetime_hazard(rates: Floats) -> Hazard:
     """The first year's rates, for one who is born at time 0. Its times are ages."""
-    sums = np.zeros((*rates.shape[:3], rates.shape[4] + 1), SUMS)
-    sums["after"][..., 1:] = rates[..., 0, :].cumsum(axis=-1)
-    return Hazard(sums.ravel(), *rates.shape[1:3], 1, 0, rates.shape[4])
+    return _summed(rates[..., :1, :], np.zeros(1), 0)
+
+
+def _summed(base: Floats, slope: Floats, oldest: int) -> Hazard:
+    _, sexes, states, cohorts, years = base.shape
+    sums = np.zeros((*base.shape[:4], years + 1), SUMS)
+    sums["base"][..., 1:], sums["slope"][..., 1:] = base.cumsum(axis=-1), slope.cumsum(axis=-1)
+    return Hazard(sums.ravel(), sexes, states, cohorts, oldest, years)
 
 
 @inline
@@ -69,9 +74,15 @@ def tick_of(time: float) -> float:
 
 
 @inline
+def whole(code: Any) -> int:
+    """A record's small unsigned field as an int64, so that sums with it stay integers."""
+    return np.int64(code)  # type: ignore[return-value]
+
+
+@inline
 def lifeline(hazard: Hazard, segment: int, sex: int, state: int, born: float) -> Lifeline:
     year = np.floor(born)
-    group = (np.int64(segment) * hazard.sexes + np.int64(sex)) * hazard.states + np.int64(state)
+    group = (whole(segment) * hazard.sexes + whole(sex)) * hazard.states + whole(state)
     cohort = max(int(year) + hazard.oldest, 0)
     return Lifeline((group * hazard.cohorts + cohort) * (hazard.years + 1), born - year)
 
@@ -79,53 +90,19 @@ def lifeline(hazard: Hazard, segment: int, sex: int, state: int, born: float) ->
 @inline
 def on_1_january(hazard: Hazard, place: int, birthday: float) -> float:
     sums = at(hazard.sums, place)
-    return birthday * sums.before + (1.0 - birthday) * sums.after
+    return sums.base + birthday * sums.slope
 
 
 @inline
 def cumulative(hazard: Hazard, line: Lifeline, time: float) -> float:
     year = min(int(time), hazard.years - 1)
     now, then = at(hazard.sums, line.first + year), at(hazard.sums, line.first + year + 1)
-    early = min(time - year, line.birthday)
+    share = time - year
     return (
-        on_1_january(hazard, line.first + year, line.birthday)
-        + early * (then.before - now.before)
-        + (time - year - early) * (then.after - now.after)
+        (now.base + line.birthday * now.slope)
+        + share * (then.base - now.base)
+        + min(share, line.birthday) * (then.slope - now.slope)
     )
-
-
-@inline
-def time_within_year(hazard: Hazard, line: Lifeline, place: int, target: float) -> float:
-    now, then = at(hazard.sums, place), at(hazard.sums, place + 1)
-    rest = target - on_1_january(hazard, place, line.birthday)
-    early_rate = then.before - now.before
-    early = rest < early_rate * line.birthday
-    rate = early_rate if early else then.after - now.after
-    begun = 0.0 if early else line.birthday
-    latest = line.birthday - TICK if early else 1.0 - TICK / 2
-    share = begun + (rest - begun * early_rate) / max(rate, 1e-300)
-    return (place - line.first) + min(tick_of(share), latest)
-
-
-@inline
-def strictly_after(time: float, start: float) -> float:
-    return max(time, tick_of(start + TICK))
-
-
-@subroutine
-def passage(hazard: Hazard, line: Lifeline, start: float, stop: float, threshold: float) -> float:
-    """When the hazard since `start` reaches a threshold. NEVER if not before `stop`."""
-    if hazard.years == 0:
-        return NEVER
-    target = cumulative(hazard, line, start) + threshold
-    if target >= cumulative(hazard, line, stop):
-        return NEVER
-    place, width = line.first, hazard.years
-    while width > 1:
-        half = width >> 1
-        place += half * (on_1_january(hazard, place + half, line.birthday) <= target)
-        width -= half
-    return strictly_after(time_within_year(hazard, line, place, target), start)
 
 
 @inline
@@ -136,36 +113,80 @@ def spent(hazard: Hazard, line: Lifeline, start: float, stop: float) -> float:
     return cumulative(hazard, line, stop) - cumulative(hazard, line, start)
 
 
-# One search for a passage that is known to come. `who` is the caller's own.
+@inline
+def _bisect(hazard: Hazard, place: int, half: int, birthday: float, target: float) -> int:
+    return place + (half & -whole(on_1_january(hazard, place + half, birthday) <= target))
+
+
+@inline
+def _time_at(hazard: Hazard, line: Lifeline, place: int, start: float, target: float) -> float:
+    """Within the year at `place`, and strictly after `start`."""
+    now, then = at(hazard.sums, place), at(hazard.sums, place + 1)
+    rest = target - (now.base + line.birthday * now.slope)
+    late_rate, extra = then.base - now.base, then.slope - now.slope
+    early = np.float64(rest < (late_rate + extra) * line.birthday)
+    share = (rest - (1.0 - early) * line.birthday * extra) / max(late_rate + early * extra, 1e-300)
+    latest = 1.0 - TICK / 2 + early * (line.birthday - 1.0 - TICK / 2)
+    return max((place - line.first) + min(tick_of(share), latest), tick_of(start + TICK))
+
+
+@subroutine
+def _search(hazard: Hazard, line: Lifeline, start: float, target: float) -> float:
+    place, width = line.first, hazard.years
+    while width > 1:
+        place = _bisect(hazard, place, width >> 1, line.birthday, target)
+        width -= width >> 1
+    return _time_at(hazard, line, place, start, target)
+
+
+@inline
+def passage(hazard: Hazard, line: Lifeline, start: float, stop: float, threshold: float) -> float:
+    """When the hazard since `start` reaches a threshold. NEVER if not before `stop`."""
+    if hazard.years == 0:
+        return NEVER
+    target = threshold + cumulative(hazard, line, start) if start else threshold
+    if target >= cumulative(hazard, line, stop):
+        return NEVER
+    return _search(hazard, line, start, target)
+
+
+# A search for a passage that is known to come. `who` is the caller's own.
 SEARCH = record(
-    first=np.int64,
+    first=np.int32,
+    who=np.int32,
     birthday=np.float64,
     target=np.float64,
     time=np.float64,  # the start, and then the passage
-    place=np.int64,
-    who=np.int64,
 )
 
 
 @inline
 def ask(search: Any, line: Lifeline, start: float, target: float, who: int) -> None:
-    search.first = search.place = line.first
-    search.birthday, search.time, search.target, search.who = line.birthday, start, target, who
+    search.first, search.birthday = line.first, line.birthday
+    search.time, search.target, search.who = start, target, who
+
+
+@inline
+def _settle(hazard: Hazard, search: Any, place: int, start: float) -> None:
+    line = Lifeline(whole(search.first), search.birthday)
+    search.time = _time_at(hazard, line, place, start, search.target)
 
 
 @subroutine
 def answer(hazard: Hazard, searches: Array) -> None:
-    """`passage` for many at once: the same steps, but with no step waiting on the one before."""
-    width = hazard.years
-    while width > 1:
-        half = width >> 1
-        for index in range(len(searches)):
-            search = searches[index]
-            reached = on_1_january(hazard, search.place + half, search.birthday) <= search.target
-            search.place += half * reached
-        width -= half
-    for index in range(len(searches)):
-        search = searches[index]
-        line = Lifeline(search.first, search.birthday)
-        time = time_within_year(hazard, line, search.place, search.target)
-        search.time = strictly_after(time, search.time)
+    """The steps of `passage` for many. Three go side by side, as each step waits for its last."""
+    last = len(searches) - 1
+    for index in range(0, len(searches), 3):
+        a, b = at(searches, index), at(searches, min(index + 1, last))
+        c = at(searches, min(index + 2, last))
+        at_a, at_b, at_c, width = whole(a.first), whole(b.first), whole(c.first), hazard.years
+        while width > 1:
+            half = width >> 1
+            at_a = _bisect(hazard, at_a, half, a.birthday, a.target)
+            at_b = _bisect(hazard, at_b, half, b.birthday, b.target)
+            at_c = _bisect(hazard, at_c, half, c.birthday, c.target)
+            width -= half
+        starts = a.time, b.time, c.time
+        _settle(hazard, a, at_a, starts[0])
+        _settle(hazard, b, at_b, starts[1])
+        _settle(hazard, c, at_c, starts[2])

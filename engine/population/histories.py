@@ -10,6 +10,7 @@ import numpy as np
 from engine.arrays import Array, Floats, Ints
 from engine.declarations import ParameterError, Records
 from engine.population.demography import Demography
+from engine.population.income import last_incomes
 from engine.population.lives import ADULT_AGE, NEVER, Event, Marital, names, record
 from engine.population.processes import Biographies
 from engine.population.scope import Scope
@@ -59,12 +60,14 @@ def _persons(scope: Scope, block: Biographies) -> Columns:
             "marriages": block.pasts["marriages"] + np.bincount(weddings, minlength=len(persons)),
             "spouse_born": year + np.where(married, last["spouse_born"], np.nan),
         }
-    if scope.labels["household"]:
+    if block.incomes:
+        incomes = np.empty(len(persons))
+        last_incomes(block.incomes, block.lives, block.pasts, block.earlier_births, incomes)
         minor = (columns["age"] < ADULT_AGE) & (last["marital_status"] == Marital.SINGLE)
         columns |= {
             "head_born": year + np.where(minor, persons["head_born"], np.nan),
             "income_deviate": block.pasts["income_deviate"].copy(),
-            "family_income": block.last_incomes.copy(),
+            "family_income": incomes,
         }
     return columns | {"weight": np.full(len(persons), scope.scale)}
 

@@ -3,14 +3,14 @@
 Income is worked out afresh at the start of each year and at each change in a person's life.
 """
 
-from typing import Any
+from typing import Any, NamedTuple
 
 import numpy as np
 
 from engine.arrays import Array, Floats
 from engine.elementary import exp
 from engine.jit import inline, kernel, subroutine
-from engine.population.hazards import at, tick_of
+from engine.population.hazards import at, tick_of, whole
 from engine.population.income_table import Incomes
 from engine.population.lives import ADULT_AGE, NEVER, TICK, Event, Household, Lives, Marital, Sex
 from engine.samplers import category, normal
@@ -63,109 +63,121 @@ def _minors(children: Array, time: float) -> tuple[bool, float]:
 
 
 @inline
-def household_at(
-    person: Any, spell: Any, time: float, earlier: Array, births: Array
+def _household_at(
+    person: Any, spell: Any, time: float, children: tuple[Array, Array]
 ) -> tuple[int, float, float]:
     """The type of household, when its head was born, and until when both surely hold."""
     male = person.sex == Sex.MALE.value
     if spell.marital_status == Marital.MARRIED.value:
         return Household.HUSBAND_WIFE.value, person.born if male else spell.spouse_born, NEVER
     if spell.marital_status == Marital.SINGLE.value and time < person.born + ADULT_AGE:
-        return np.int64(person.household), person.head_born, person.born + ADULT_AGE
+        return whole(person.household), person.head_born, person.born + ADULT_AGE
     if male or spell.marital_status == Marital.SINGLE.value:
         alone = Household.UNRELATED_MALE.value if male else Household.UNRELATED_FEMALE.value
         return alone, person.born, NEVER
-    (older, first), (younger, second) = _minors(earlier, time), _minors(births, time)
+    (older, first), (younger, second) = _minors(children[0], time), _minors(children[1], time)
     kind = Household.FEMALE_HEAD.value if older or younger else Household.UNRELATED_FEMALE.value
     return kind, person.born, min(first, second)
 
 
-@inline
-def log_income(
-    incomes: Incomes, group: int, head_born: float, time: float, deviate: float
-) -> float:
-    years, bands = incomes.years, incomes.bands
-    band = at(incomes.band_of, min(int(time - head_born), len(incomes.band_of) - 1))
-    median = at(incomes.log_median, (group * years + int(time)) * bands + band)
-    return median + at(incomes.spread, group * bands + band) * deviate
+class Earner(NamedTuple):
+    """What settles a family's income, but for the time."""
+
+    group: int  # segment, residence and household
+    head_born: float
+    deviate: float
 
 
 @inline
-def _group(incomes: Incomes, person: Any, spell: Any, household: int) -> int:
-    return (
-        np.int64(person.segment) * incomes.residences + spell.residence
-    ) * _HOUSEHOLDS + household
+def _earner(
+    incomes: Incomes, person: Any, past: Any, spell: Any, household: int, head_born: float
+) -> Earner:
+    place = whole(person.segment) * incomes.residences + whole(spell.residence)
+    return Earner(place * _HOUSEHOLDS + household, head_born, past.income_deviate)
 
 
 @inline
-def _bracket(incomes: Incomes, income: float) -> int:
-    bracket = 0
+def _log_income(incomes: Incomes, earner: Earner, year: int, head_age: int) -> float:
+    band = at(incomes.band_of, min(head_age, len(incomes.band_of) - 1))
+    median = at(incomes.log_median, (earner.group * incomes.years + year) * incomes.bands + band)
+    return median + at(incomes.spread, earner.group * incomes.bands + band) * earner.deviate
+
+
+@inline
+def _log_income_at(incomes: Incomes, earner: Earner, time: float) -> float:
+    return _log_income(incomes, earner, int(time), int(time - earner.head_born))
+
+
+@inline
+def _bracket_until(incomes: Incomes, earner: Earner, time: float, stop: float) -> tuple[int, float]:
+    """The income group at a time, and the new year that changes it, or else `stop`."""
+    income, bracket = _log_income_at(incomes, earner, time), 0
     for edge in range(1, len(incomes.log_edges) - 1):
-        bracket += incomes.log_edges[edge] <= income
-    return bracket
+        bracket += at(incomes.log_edges, edge) <= income
+    low, high = at(incomes.log_edges, bracket), at(incomes.log_edges, bracket + 1)
+    age_in_year_0 = int(np.floor(TICK / 2 - earner.head_born))
+    for year in range(int(time) + 1, int(stop - TICK) + 1):
+        income = _log_income(incomes, earner, year, age_in_year_0 + year)
+        if income < low or income >= high:
+            return bracket, year + TICK / 2
+    return bracket, stop
 
 
 @inline
-def _next_bracket_change(
-    incomes: Incomes,
-    group: int,
-    head_born: float,
-    deviate: float,
-    bracket: int,
-    time: float,
-    stop: float,
-) -> float:
-    low, high = incomes.log_edges[bracket], incomes.log_edges[bracket + 1]
-    new_year = np.floor(time) + 1 + TICK / 2
-    while new_year < stop:
-        income = log_income(incomes, group, head_born, new_year, deviate)
-        if income < low or income >= high:
-            return new_year
-        new_year += 1
-    return stop
+def _children_of(person: Any, past: Any, lives: Lives, earlier: Array) -> tuple[Array, Array]:
+    births = lives.births[person.first_birth : person.birth_stop]
+    return earlier[past.first_child : past.child_stop], births
+
+
+@inline
+def _cut_spell(
+    incomes: Incomes, person: Any, past: Any, children: tuple[Array, Array], spell: Any,
+    cut: Array, count: int,
+) -> int:  # fmt: skip
+    """Add a spell's parts to the first `count` of `cut`, and return the new count."""
+    time, last = spell.start, len(cut) - 1
+    while True:
+        household, head_born, until = _household_at(person, spell, time, children)
+        earner = _earner(incomes, person, past, spell, household, head_born)
+        bracket, until = _bracket_until(incomes, earner, time, min(until, spell.end))
+        part, first = at(cut, min(max(count - 1, 0), last)), time == spell.start
+        if first or household != part.household or bracket != part.income:
+            if not first:
+                same = household == part.household
+                part.end = time
+                part.event = Event.INCOME_CHANGE.value if same else Event.HOUSEHOLD_CHANGE.value
+            cut[np.uint64(min(count, last))] = spell
+            part = at(cut, min(count, last))
+            part.start, part.household, part.income = time, household, bracket
+            count += 1
+        if until >= spell.end:
+            return count
+        time = until
 
 
 @kernel
-def earn(
-    incomes: Incomes, lives: Lives, pasts: Array, earlier: Array, cut: Array, last_incomes: Floats
-) -> int:
+def earn(incomes: Incomes, lives: Lives, pasts: Array, earlier: Array, cut: Array) -> int:
     """Write the new spells to `cut`, and return how many they are, even if it holds fewer."""
-    count, last = 0, len(cut) - 1
+    count = 0
+    for index in range(len(lives.persons)):
+        person, past, first = lives.persons[index], pasts[index], count
+        children = _children_of(person, past, lives, earlier)
+        for old in range(person.first_spell, person.spell_stop):
+            count = _cut_spell(incomes, person, past, children, at(lives.spells, old), cut, count)
+        person.first_spell, person.spell_stop = first, count
+    return count
+
+
+@kernel
+def last_incomes(
+    incomes: Incomes, lives: Lives, pasts: Array, earlier: Array, found: Floats
+) -> None:
+    """Each person's family income, as it was last worked out."""
     for index in range(len(lives.persons)):
         person, past = lives.persons[index], pasts[index]
-        before = earlier[past.first_child : past.child_stop]
-        births = lives.births[person.first_birth : person.birth_stop]
-        old, person.first_spell = person.first_spell, count
-        time, fresh, group, head_born = person.entered, True, 0, 0.0
-        while old < person.spell_stop:
-            whole = lives.spells[old]
-            household, head_born, until = household_at(person, whole, time, before, births)
-            group = _group(incomes, person, whole, household)
-            bracket = _bracket(
-                incomes, log_income(incomes, group, head_born, time, past.income_deviate)
-            )
-            spell = cut[min(max(count - 1, 0), last)]
-            if fresh or household != spell.household or bracket != spell.income:
-                if not fresh:
-                    same = household == spell.household
-                    spell.end, spell.event = (
-                        time,
-                        Event.INCOME_CHANGE.value if same else Event.HOUSEHOLD_CHANGE.value,
-                    )
-                cut[min(count, last)] = whole
-                spell = cut[min(count, last)]
-                spell.start, spell.household, spell.income = time, household, bracket
-                count += 1
-            stop = min(until, whole.end)
-            time = _next_bracket_change(
-                incomes, group, head_born, past.income_deviate, bracket, time, stop
-            )
-            fresh = time >= whole.end
-            old += fresh
-        person.spell_stop = count
-        final = cut[min(count - 1, last)]
-        reckoned = max(final.start, np.floor(final.end - TICK / 2) + TICK / 2)
-        last_incomes[index] = exp(
-            log_income(incomes, group, head_born, reckoned, past.income_deviate)
-        )
-    return count
+        spell = lives.spells[person.spell_stop - 1]
+        time = max(spell.start, int(spell.end - TICK) + TICK / 2)
+        children = _children_of(person, past, lives, earlier)
+        household, head_born, _ = _household_at(person, spell, time, children)
+        earner = _earner(incomes, person, past, spell, household, head_born)
+        found[index] = exp(_log_income_at(incomes, earner, time))

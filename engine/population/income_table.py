@@ -7,6 +7,7 @@ import numpy as np
 from engine.arrays import Floats, Ints
 from engine.declarations import ParameterError
 from engine.population.bands import by_single_year, spans_of
+from engine.population.birth_gap import BirthRates
 from engine.population.lives import Marital, Sex
 from engine.population.pyramid import Pyramid
 from engine.population.rates import FERTILITY_ENDS, YOUNGEST_PARENT
@@ -59,7 +60,7 @@ def _log(values: Any) -> Any:
     return log(np.ascontiguousarray(values))
 
 
-def mothers_of_children(pyramid: Pyramid, fertility: Floats | None) -> Floats:
+def mothers_of_children(pyramid: Pyramid, rates: BirthRates | None) -> Floats:
     """Cumulative shares of the first year's births by [segment, mother's age, whether unmarried].
 
     The last two axes are flat. With no births, every woman of childbearing age counts once.
@@ -70,8 +71,8 @@ def mothers_of_children(pyramid: Pyramid, fertility: Floats | None) -> Floats:
         * (women + 1e-9)
         * (np.arange(women.shape[2]) >= min(YOUNGEST_PARENT, women.shape[2] - 1))
     )
-    if fertility is not None:
-        births += women * fertility[:, :, 0, :FERTILITY_ENDS]
+    if rates:
+        births += women * rates.observed[:, :, 0, :FERTILITY_ENDS]
     married = births[:, Marital.MARRIED] if births.shape[1] > 1 else 0 * births[:, 0]
     shares = np.stack([married, births.sum(axis=1) - married], axis=2).reshape(len(births), -1)
     return shares.cumsum(axis=1) / shares.sum(axis=1, keepdims=True)

@@ -13,7 +13,7 @@ from engine.jit import inline, kernel, subroutine
 from engine.population.block import Scratch, draw
 from engine.population.couples import AgeMatch, Couples
 from engine.population.exits import DEATH, leave, open_spell
-from engine.population.hazards import Hazard, hazard_of, lifeline, passage, spent, tick_of
+from engine.population.hazards import Hazard, hazard_of, lifeline, passage, spent, tick_of, whole
 from engine.population.lives import NEVER, TICK, Event, Lives, Marital
 from engine.population.marital_course import MaritalPast
 from engine.population.rates import Rates
@@ -68,7 +68,7 @@ def onset(past: MaritalPast, person: Any, status: int, time: float, chance: floa
         low, high = (middle, high) if shares[middle] <= chance else (low, middle)
     below = shares[low] if high else 0.0
     within = (chance - below) / (shares[high] - below) * min(age - high, 1.0)
-    return min(tick_of(person.born + high + within), tick_of(time - TICK))
+    return max(min(tick_of(person.born + high + within), tick_of(time - TICK)), person.born)
 
 
 @inline
@@ -90,7 +90,7 @@ def recall_marriages(
         when, before, how_old, _ = uniforms(key, person.identity, MARITAL_PAST, 0)
         since = roll[person.row].marital_since if person.row >= 0 else np.nan
         if np.isnan(since):
-            since = onset(course, person, np.int64(person.marital_status), person.entered, when)
+            since = onset(course, person, whole(person.marital_status), person.entered, when)
         past.marital_since = since
         if person.marital_status != Marital.MARRIED.value:
             continue
@@ -119,7 +119,7 @@ def _parting(
     line = lifeline(
         marriage.mortality,
         person.segment,
-        1 - np.int64(person.sex),
+        1 - whole(person.sex),
         Marital.MARRIED.value,
         spell.spouse_born,
     )

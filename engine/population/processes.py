@@ -14,8 +14,8 @@ from engine.population import exits, families, fertility, income, marriage, resi
 from engine.population.birth_gap import birth_rates
 from engine.population.block import Block
 from engine.population.expected import Projection, Projector
-from engine.population.hazards import NO_HAZARD, hazard_of
-from engine.population.income_table import mothers_of_children
+from engine.population.hazards import NO_HAZARD, Hazard, hazard_of
+from engine.population.income_table import Incomes, mothers_of_children
 from engine.population.inputs import Inputs
 from engine.population.lives import Lives
 from engine.population.marital_course import MaritalPast, marital_course
@@ -32,7 +32,7 @@ class Biographies(NamedTuple):
     lives: Lives
     pasts: Array
     earlier_births: Array
-    last_incomes: Floats
+    incomes: Incomes | None
 
 
 class _OverflowError(Exception):
@@ -50,34 +50,34 @@ class Processes:
         if inputs.couples:
             self.flows, self.course = marital_course(rates, inputs.couples)
             self.marriage = marriage.marriage_of(rates, self.mortality, inputs.couples)
-        self.births = None if rates.fertility is None else birth_rates(rates.fertility, self.flows)
-        self.fertility = (
-            fertility.fertility_of(rates, self.births) if self.births else _NO_FERTILITY
-        )
-        self.emigration = NO_HAZARD
-        if inputs.migration and inputs.migration.leavers.any():
-            leaving = self.projection.leaving_rate[:, :, None]
-            self.emigration = hazard_of(
-                np.broadcast_to(leaving, rates.mortality[:, :, :1].shape), scope.oldest
-            )
-        self.needs_past = bool(scope.roll or inputs.incomes or self.fertility.hazard.sexes > 1)
+        self.births, self.fertility = None, _NO_FERTILITY
+        if rates.fertility is not None:
+            self.births = birth_rates(rates.fertility, self.flows)
+            self.fertility = fertility.fertility_of(rates, self.births)
+        self.emigration = self._emigration()
+        self.children_matter = bool(inputs.incomes and self.marriage)
+        self.past_matters = bool(self.births and (scope.roll or self.fertility.hazard.sexes > 1))
 
     @cached_property
     def projection(self) -> Projection:
-        inputs, observed = self.inputs, self.births.observed if self.births else None
-        return Projector(
-            inputs.rates, inputs.pyramid, observed, self.flows, inputs.migration
-        ).project()
+        return Projector(self.inputs, self.births, self.flows).project()
+
+    def _emigration(self) -> Hazard:
+        migration, scope = self.inputs.migration, self.inputs.scope
+        if migration is None or not migration.leavers.any():
+            return NO_HAZARD
+        shape = (*scope.shape("segment", "sex"), 1, len(scope.years), scope.ages)
+        rates = np.broadcast_to(self.projection.leaving_rate[:, :, None], shape)
+        return hazard_of(rates, scope.oldest)
 
     @cached_property
-    def families(self) -> families.Families:
-        return families.families_of(self.inputs.rates, self.births, self.mortality)
+    def _families(self) -> families.Families:
+        rates = self.inputs.rates
+        return families.families_of(rates, self.births, self.fertility, self.course, self.mortality)
 
     @cached_property
-    def mothers(self) -> Floats:
-        return mothers_of_children(
-            self.inputs.pyramid, self.births.observed if self.births else None
-        )
+    def _mothers(self) -> Floats:
+        return mothers_of_children(self.inputs.pyramid, self.births)
 
     def live(self, key: Word, persons: Array, block: Block, in_full: bool) -> Biographies:
         """Live persons from entry to exit. `in_full` adds what only a history shows."""
@@ -88,58 +88,52 @@ class Processes:
                 block.make_room(2 * block.room)
 
     def _live(self, key: Word, persons: Array, block: Block, in_full: bool) -> Biographies:
-        lives = Lives(persons, self._marry_and_leave(key, persons, block), block.births[:0])
-        earlier, knows_past = block.earlier_births[:0], self.needs_past or in_full
-        if knows_past:
-            earlier = self._recall_births(key, persons, block)
+        lives = self._marry_and_leave(key, persons, block)
+        earlier, follows_children = block.earlier_births[:0], self.children_matter or in_full
+        if knows_past := self.past_matters or follows_children:
+            earlier = self._recall_births(key, lives, block, in_full)
         if self.births:
-            count = fertility.give_birth(
-                self.fertility, key, lives._replace(births=block.births), block.pasts, knows_past,
-                block.scratch, block.spare_births,
-            )  # fmt: skip
-            lives = lives._replace(births=_filled(block.births, count))
+            lives = self._give_birth(key, lives, block, knows_past)
+        if follows_children:
+            families.follow_children(self._families, key, lives, block.pasts, earlier, in_full)
         if self.moves.years:
             count = residence.move(self.moves, key, lives, block.scratch, block.spare_spells)
             lives = _with_new_spells(lives, block, count)
-        if self.inputs.incomes or in_full:
-            families.follow_children(self.families, key, lives, block.pasts, earlier, in_full)
         if incomes := self.inputs.incomes:
-            income.recall_households(self.mothers, key, persons, self.roll, block.pasts)
-            count = income.earn(
-                incomes, lives, block.pasts, earlier, block.spare_spells, block.incomes
-            )
+            income.recall_households(self._mothers, key, persons, self.roll, block.pasts)
+            count = income.earn(incomes, lives, block.pasts, earlier, block.spare_spells)
             lives = _with_new_spells(lives, block, count)
-        return Biographies(
-            lives, block.pasts[: len(persons)], earlier, block.incomes[: len(persons)]
-        )
+        return Biographies(lives, block.pasts[: len(persons)], earlier, incomes)
 
-    def _marry_and_leave(self, key: Word, persons: Array, block: Block) -> Array:
-        scratch, departures = block.scratch, block.departures
+    def _marry_and_leave(self, key: Word, persons: Array, block: Block) -> Lives:
+        scratch, deaths, departures = block.scratch, block.deaths, block.departures
+        lives, count = Lives(persons, block.spells, block.births[:0]), len(persons)
         if self.emigration.years:
-            exits.first_passages(
-                self.emigration, key, exits.EMIGRATION, persons, scratch, departures
-            )
-        if self.marriage:
+            exits.find_exits(self.emigration, key, exits.EMIGRATION, persons, scratch, departures)
+        if married := self.marriage:
             marriage.recall_marriages(
-                self.course, self.marriage.couples, key, persons, self.roll, block.pasts
+                self.course, married.couples, key, persons, self.roll, block.pasts
             )
-            lives = Lives(persons, block.spells, block.births)
-            return _filled(
-                block.spells,
-                marriage.live_marrying(self.marriage, key, lives, block.pasts, departures, scratch),
-            )
-        if self.mortality.years:
-            exits.first_passages(self.mortality, key, exits.DEATH, persons, scratch, block.deaths)
-        exits.live_unchanged(persons, block.deaths, departures, self.years, block.spells)
-        return block.spells[: len(persons)]
+            count = marriage.live_marrying(married, key, lives, block.pasts, departures, scratch)
+        else:
+            if self.mortality.years:
+                exits.find_exits(self.mortality, key, exits.DEATH, persons, scratch, deaths)
+            exits.live_unchanged(persons, deaths, departures, self.years, block.spells)
+        return Lives(persons, _filled(block.spells, count), lives.births)
 
-    def _recall_births(self, key: Word, persons: Array, block: Block) -> Array:
-        path = np.empty(families.LONGEST_PATH, families.STAGE)
+    def _recall_births(self, key: Word, lives: Lives, block: Block, in_full: bool) -> Array:
+        path, births = np.empty(families.LONGEST_PATH, families.STAGE), block.earlier_births
         count = families.recall_births(
-            self.families, self.fertility, self.course, key,
-            persons, self.roll, block.pasts, path, block.earlier_births,
-        )  # fmt: skip
-        return _filled(block.earlier_births, count)
+            self._families, key, lives, self.roll, block.pasts, path, births, in_full
+        )
+        return _filled(births, count)
+
+    def _give_birth(self, key: Word, lives: Lives, block: Block, knows_past: bool) -> Lives:
+        roomy = Lives(lives.persons, lives.spells, block.births)
+        count = fertility.give_birth(
+            self.fertility, key, roomy, block.pasts, knows_past, block.scratch, block.spare_births
+        )
+        return Lives(lives.persons, lives.spells, _filled(block.births, count))
 
 
 def _filled(items: Array, count: int) -> Array:
@@ -150,4 +144,4 @@ def _filled(items: Array, count: int) -> Array:
 
 def _with_new_spells(lives: Lives, block: Block, count: int) -> Lives:
     block.spells, block.spare_spells = block.spare_spells, block.spells
-    return lives._replace(spells=_filled(block.spells, count))
+    return Lives(lives.persons, _filled(block.spells, count), lives.births)

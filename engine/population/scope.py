@@ -64,10 +64,6 @@ class Scope:
             "income": self._income_groups() if housed or self.replay else (),
         }
 
-    @property
-    def has_migration(self) -> bool:
-        return bool(self.replay or self.parameters.net_migration)
-
     def axes(self, *dims: str) -> dict[str, tuple[Label, ...]]:
         """For `LabelledArray.on`: those of the dimensions that are on."""
         labels: dict[str, tuple[Label, ...]] = {**self.labels, "year": tuple(self.years)}
