@@ -69,6 +69,7 @@ class Parameter:
     positive: bool = False  # 0 itself is out of range
     choices: tuple[str, ...] = ()
     needs: tuple[str, ...] = ()  # dimensions that a table cannot leave out
+    counts: bool = False  # values add up, so one cannot stand for each of several groups
     fill: float | None = None  # the value of rows left out; None makes them an error
     # For a rate per person: a header such as `rate_per_1000` is converted, and without such a
     # header any value above this is refused as being in the wrong unit.

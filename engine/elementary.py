@@ -40,8 +40,9 @@ def log(x: float) -> float:
     mantissa = np.int64(bits - (exponent << _MANTISSA_BITS)).view(np.float64)
     ratio = (mantissa - 1.0) / (mantissa + 1.0)
     square = ratio * ratio
-    small_terms = ratio * square * polynomial(_ATANH_SERIES, square) + exponent * _LN2_LOW
-    return exponent * _LN2_HIGH + (2.0 * ratio + small_terms)
+    doublings = np.float64(np.int32(exponent))  # from 32 bits, the conversion is vectorised
+    small_terms = ratio * square * polynomial(_ATANH_SERIES, square) + doublings * _LN2_LOW
+    return doublings * _LN2_HIGH + (2.0 * ratio + small_terms)
 
 
 @inline

@@ -80,8 +80,14 @@ def gamma_table(shape: float) -> Floats:
 
 
 @inline
+def log_gamma(deviate: float, table: Floats) -> float:
+    """The logarithm of the `gamma` that has the same rank as a normal deviate."""
+    position = (deviate + _DEVIATE_LIMIT) * ((_KNOTS - 1) / (2 * _DEVIATE_LIMIT))
+    knot = int(position)
+    return table[knot] + (position - knot) * (table[knot + 1] - table[knot])
+
+
+@inline
 def gamma(uniform: float, table: Floats) -> float:
     """A gamma deviate of mean 1, interpolated in a `gamma_table`."""
-    position = (normal(uniform) + _DEVIATE_LIMIT) * ((_KNOTS - 1) / (2 * _DEVIATE_LIMIT))
-    knot = int(position)
-    return exp(table[knot] + (position - knot) * (table[knot + 1] - table[knot]))
+    return exp(log_gamma(normal(uniform), table))

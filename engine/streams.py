@@ -19,6 +19,7 @@ _HALF = np.uint64(32)
 _MULTIPLIER_0, _MULTIPLIER_1 = np.uint64(0xD2511F53), np.uint64(0xCD9E8D57)
 _KEY_STEP_0, _KEY_STEP_1 = np.uint64(0x9E3779B9), np.uint64(0xBB67AE85)
 _ROUNDS = 10
+_BITS_OF_2_52 = np.float64(2.0**52).view(np.uint64)
 
 
 def process_id(name: str) -> int:
@@ -87,7 +88,10 @@ def words(key: Word, person: int, process: int, occurrence: int) -> tuple[Word, 
 @inline
 def to_uniform(word: Word) -> float:
     """The middle of one of 2**32 equal parts of (0, 1), so never 0 and never 1."""
-    return (np.float64(np.int64(word)) + 0.5) * 2.0**-32
+    # Setting the word into the low bits of 2.0**52 vectorises, where a conversion does not.
+    return (
+        np.uint64(np.uint64(word) | _BITS_OF_2_52).view(np.float64) - (2.0**52 - 0.5)
+    ) * 2.0**-32
 
 
 @inline
