@@ -13,7 +13,7 @@ import sys
 import tempfile
 from collections.abc import Iterator, Sequence
 
-from cluster.errors import ChoiceError, ClusterError
+from cluster.errors import ChoiceError, ClusterError, root_cause
 from cluster.pool import QUIET, Patience, Pool
 
 log = logging.getLogger(__name__)
@@ -96,6 +96,7 @@ def local_pool(workers: LocalWorkers, dashboard: str | None) -> Iterator[Pool]:
     options = {
         "host": "127.0.0.1",
         "port": 0,
+        "protocol": "tls" if dask.config.get("distributed.comm.require-encryption") else "tcp",
         "dashboard": dashboard is not None,
         "dashboard_address": dashboard_address(dashboard),
     }
@@ -106,7 +107,8 @@ def local_pool(workers: LocalWorkers, dashboard: str | None) -> Iterator[Pool]:
                 scheduler = {"cls": Scheduler, "options": options}
                 cluster = stack.enter_context(SpecCluster(scheduler=scheduler, silence_logs=QUIET))
             except RuntimeError as error:
-                raise ChoiceError(f"Check --dashboard and Dask's settings. {error}") from error
+                fix = "Check --dashboard, and Dask's own settings."
+                raise ChoiceError(f"No scheduler can start: {root_cause(error)}. {fix}") from error
         workers.connect(cluster.scheduler_address)
         client = stack.enter_context(Client(cluster, set_as_default=False))
         stack.callback(workers.close)  # first, so that the scheduler waits for no busy worker

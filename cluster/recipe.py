@@ -11,7 +11,7 @@ from collections.abc import Iterator, Mapping
 from dataclasses import dataclass
 from typing import Any
 
-from cluster.errors import ChoiceError
+from cluster.errors import ChoiceError, root_cause
 from cluster.jobs import Jobs
 from cluster.local import dashboard_address
 from cluster.pool import QUIET, Patience, Pool
@@ -111,7 +111,8 @@ def _started(recipe: Recipe, dashboard: str | None) -> Iterator[Any]:
         try:
             cluster = recipe.kind(**options)
         except Exception as error:
-            raise ChoiceError(f"{recipe.place}: {recipe.kind.__name__} says: {error}") from error
+            said = f"{recipe.kind.__name__} says: {root_cause(error)}"
+            raise ChoiceError(f"{recipe.place}: {said}") from error
         with cluster:
             yield cluster
 

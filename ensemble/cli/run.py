@@ -1,11 +1,16 @@
+import atexit
+import gc
 import logging
 import signal
 import sys
-from typing import Annotated
+from typing import TYPE_CHECKING, Annotated
 
 from typer import Option
 
 from ensemble.cli import options
+
+if TYPE_CHECKING:
+    from ensemble.execution.request import Request
 
 log = logging.getLogger(__name__)
 
@@ -69,19 +74,33 @@ def run(
 ) -> None:
     """Run a study into a store, or resume, repair or extend it."""
     from cluster.connect import ClusterChoice
-    from ensemble.execution.run import HOW_TO_RESUME, Request, recipe_of
-    from ensemble.study.overrides import Overrides
+    from ensemble.execution.run import HOW_TO_RESUME, cluster_for_runs, job_script_of, recipe_of
 
-    overrides = Overrides(replicates, seed, settings or (), vary or (), design, points)
+    def request() -> "Request":
+        from ensemble.execution.request import Request
+        from ensemble.study.overrides import Overrides
+
+        overrides = Overrides(replicates, seed, settings or (), vary or (), design, points)
+        return Request(study, output, overrides, precision or (), max_replicates, shard_size)
+
+    _tune_process()
     choice = ClusterChoice(workers, scheduler, recipe_of(cluster), None, dashboard, worker_timeout)
-    request = Request(study, output, overrides, choice, precision or (), max_replicates, shard_size)
     if dry_run:
-        print(request.rehearse() or "", end="")
+        script = job_script_of(choice)
+        request().rehearse()
+        print(script or "", end="")
         return
-    # A batch system ends a job with SIGTERM, and queued jobs must then be cancelled too.
-    signal.signal(signal.SIGTERM, lambda number, _: sys.exit(128 + number))
     try:
-        request.carry_out()
+        with cluster_for_runs(choice) as pool:
+            request().carry_out(pool)
     except (KeyboardInterrupt, SystemExit):
         log.info(f"Stopped. {HOW_TO_RESUME}")
         raise
+
+
+def _tune_process() -> None:
+    # A batch system ends a job with SIGTERM, and the jobs that this one queued must then end too.
+    signal.signal(signal.SIGTERM, lambda number, _: sys.exit(128 + number))
+    # Looking for garbage among the imports, and again on exit, is a fifth of a short run's time.
+    gc.set_threshold(100_000)
+    atexit.register(gc.freeze)

@@ -1,10 +1,8 @@
-"""`ensemble.run`."""
+"""`ensemble.run`. It imports little, so that the workers start before the rest is imported."""
 
 import contextlib
-import logging
 import os
 from collections.abc import Callable, Iterator, Mapping, Sequence
-from dataclasses import dataclass
 from typing import TYPE_CHECKING, Any
 
 from cluster.connect import ClusterChoice, launch
@@ -12,8 +10,6 @@ from cluster.errors import ChoiceError, ClusterError
 from cluster.pool import Pool
 from ensemble.errors import InputError, RunError
 from ensemble.store.errors import StorageError
-from ensemble.store.location import locate
-from ensemble.study.overrides import Overrides
 
 if TYPE_CHECKING:
     import xarray as xr
@@ -22,8 +18,6 @@ if TYPE_CHECKING:
     from cluster.recipe import Recipe
     from ensemble.execution.cluster_file import ClusterLike
     from ensemble.study.document import StudyLike
-
-log = logging.getLogger(__name__)
 
 HOW_TO_RESUME = "Finished runs are kept: the same command resumes."
 
@@ -55,14 +49,15 @@ def run(
     of parameters, `cluster` a dict of a cluster file's keys, and `client` is a
     `distributed.Client` of your own, which is left open.
     """
-    overrides = Overrides(replicates, seed, set, vary, design, points)
     address = None if scheduler is None else os.fspath(scheduler)
     choice = ClusterChoice(workers, address, recipe_of(cluster), client, dashboard, worker_timeout)
-    targets = _each(precision)
-    Request(study, output, overrides, choice, targets, max_replicates, shard_size).carry_out()
+    with cluster_for_runs(choice) as pool:
+        from ensemble.execution.request import Request
+        from ensemble.store import tree
+        from ensemble.study.overrides import Overrides
 
-    from ensemble.store import tree
-
+        overrides = Overrides(replicates, seed, set, vary, design, points)
+        Request(study, output, overrides, precision, max_replicates, shard_size).carry_out(pool)
     return tree.open(output)
 
 
@@ -81,85 +76,13 @@ def cluster_for_runs(choice: ClusterChoice) -> Iterator[Callable[[], Pool]]:
         yield pool
 
 
-@dataclass(frozen=True)
-class Request:
-    """What `run` was asked. The command uses it directly, which spares an import of xarray."""
+def job_script_of(choice: ClusterChoice) -> str | None:
+    """Check a choice of cluster, and give its job script if it has one. Nothing is submitted."""
+    from cluster.recipe import job_script
 
-    study: "StudyLike"
-    output: str | os.PathLike[str]
-    overrides: Overrides
-    choice: ClusterChoice
-    precision: Sequence[str] = ()
-    max_replicates: int | None = None
-    shard_size: int | None = None
-
-    def __post_init__(self) -> None:
-        if self.shard_size is not None and self.shard_size < 1:
-            raise InputError(f"Expected 1 or more, found {self.shard_size}.", "--shard-size")
-        if self.max_replicates is not None and not self.precision:
-            fix = "Add --precision, or use --replicates."
-            raise InputError("This is a limit for --precision.", "--max-replicates", fix)
-
-    def carry_out(self) -> None:
-        location = locate(self.output)
-        # The workers start first, and all else is imported while they do.
-        with cluster_for_runs(self.choice) as pool:
-            from ensemble.study.load import load_study
-
-            study = load_study(self.study, self.overrides)
-
-            from ensemble.execution.sweep import Sweep
-
-            with Sweep(location, pool, self.shard_size, self._arguments()) as sweep:
-                if self.precision:
-                    from ensemble.execution.precision import run_to_precision
-
-                    limit = self.max_replicates
-                    run_to_precision(study, location, self.precision, limit, sweep.extend)
-                else:
-                    sweep.extend(study)
-        log.info(sweep.conclusion())
-
-    def rehearse(self) -> str | None:
-        """Check everything, and give the job script if there is one. No store is written."""
-        from cluster.recipe import job_script
-        from ensemble.design.build import build_design
-        from ensemble.plan.plan import make_plan
-        from ensemble.store.prepare import matching_store
-        from ensemble.study.load import load_study
-
-        with _explained():
-            self.choice.validate()
-            study, location = load_study(self.study, self.overrides), locate(self.output)
-            plan = make_plan(study, build_design(study))
-            verb = "resume" if matching_store(location, study, plan) else "create"
-            script = job_script(self.choice.recipe) if self.choice.recipe else None
-        log.info(f"This would {verb} {location.name}, of {plan.runs:,} runs. Nothing was run.")
-        return script
-
-    def _arguments(self) -> list[str] | None:
-        """The study and the options that decide its results, if a command line can say them."""
-        given = self.overrides
-        settings = given.set
-        if isinstance(settings, Mapping):
-            if not all(isinstance(value, str | int | float) for value in settings.values()):
-                return None
-            settings = [f"{name}={value}" for name, value in settings.items()]
-        if isinstance(self.study, Mapping):
-            return None
-        options = [
-            ("--seed", given.seed),
-            *(("--set", text) for text in _each(settings)),
-            *(("--vary", text) for text in _each(given.vary)),
-            ("--design", given.design),
-            ("--points", given.points),
-        ]
-        words = (str(word) for option in options if option[1] is not None for word in option)
-        return [os.fspath(self.study), *words]
-
-
-def _each(texts: str | Sequence[str]) -> Sequence[str]:
-    return [texts] if isinstance(texts, str) else texts
+    with _explained():
+        choice.validate()
+        return job_script(choice.recipe) if choice.recipe else None
 
 
 @contextlib.contextmanager

@@ -56,7 +56,7 @@ def verify(
         return _verify_one(opened, run)
     audit = _Audit(opened)
     runs = list(_sampled(opened, sample, audit.failed))
-    runner = Runner(opened.study(), opened.design, opened.plan)
+    runner = Runner(opened.study(), opened.design, opened.plan)  # it loads no model until used
     for run in runs:
         _compare(opened, run, _recomputed(runner, run))
     counts = {"checksums": audit.files, "recomputed runs": len(runs)}

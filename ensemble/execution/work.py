@@ -1,6 +1,5 @@
 """What workers do. Each function may run twice, and then writes the same bytes twice."""
 
-import importlib
 import time
 from collections.abc import Callable, Mapping, Sequence
 from dataclasses import dataclass
@@ -51,6 +50,9 @@ class Share(NamedTuple):
     part: int
     parts: int
 
+    def founders(self, count: int) -> range:
+        return range(count * self.part // self.parts, count * (self.part + 1) // self.parts)
+
 
 class Partial(NamedTuple):
     tallies: dict[tuple[int, int], Tallies | str]  # by point and replicate; text says why it failed
@@ -85,8 +87,10 @@ class _RunFailedError(EnsembleError):
 
 def warm_up() -> None:
     """What every worker would otherwise do for itself, before the local workers are forked."""
+    from numba.core.registry import cpu_target
+
     installed_code()
-    importlib.import_module("engine.streams")
+    cpu_target.target_context.refresh()
 
 
 def run_blocks(job: Job, blocks: Sequence[Block]) -> list[Report]:
@@ -100,9 +104,9 @@ def simulate_share(job: Job, block: Block, share: Share) -> Partial:
     for point, replicate in block.runs()[share.runs.start : share.runs.stop]:
         try:
             case = case_at(point)
-            edges = [case.founders * n // share.parts for n in (share.part, share.part + 1)]
-            if edges[0] < edges[1] or case.founders == share.part == 0:
-                tallies[point, replicate] = job.runner.simulate(case, replicate, range(*edges))
+            founders = share.founders(case.founders)
+            if founders or case.founders == share.part == 0:
+                tallies[point, replicate] = job.runner.simulate(case, replicate, founders)
         except (Exception, SystemExit) as error:
             tallies[point, replicate] = reason_for(error)
     return Partial(tallies, time.perf_counter() - started)

@@ -112,7 +112,7 @@ def _from_root(location: Location, document: bytes | None) -> Store | None:
 
 def _store(location: Location, root: zarr_format.Node, checksums: dict[str, int]) -> Store:
     attributes = root["attributes"]
-    version, _ = attributes["format_version"], attributes["fingerprint"]
+    version, _ = attributes["format_version"], attributes["plan"]
     if version != FORMAT_VERSION:
         problem = f"This store has format {version}, and this release reads {FORMAT_VERSION}."
         raise InputError(problem, location.name, "Upgrade hospital-ensemble.")

@@ -9,6 +9,7 @@ import contextlib
 import json
 import os
 import socket
+import sys
 import threading
 import uuid
 from collections.abc import Callable, Iterator
@@ -20,7 +21,8 @@ from ensemble.errors import EnsembleError
 from ensemble.store.location import BOOKKEEPING, Location
 
 CLAIM = "writer-"
-TIDY_SECONDS = 1.0
+TIDY_SECONDS = 30.0
+HASTY_TIDY_SECONDS = 0.7  # after Ctrl-C or an error
 
 
 class Writer(NamedTuple):
@@ -105,4 +107,4 @@ def briefly(tidy: Callable[[], None]) -> None:
 
     thread = threading.Thread(target=quietly, daemon=True)
     thread.start()
-    thread.join(TIDY_SECONDS)
+    thread.join(HASTY_TIDY_SECONDS if sys.exception() else TIDY_SECONDS)

@@ -5,6 +5,7 @@ import pytest
 import xarray as xr
 
 import ensemble
+from cluster.tasks import Dispatcher
 from tests.support.commands import CLINIC, bits
 
 STUDY = {
@@ -41,3 +42,39 @@ def test_extending_equals_running_at_once(run, client, calm):
     store = run(STUDY, replicates=20)
     ensemble.run(STUDY, store, client=client)
     assert bits(store) == bits(calm)
+
+
+@pytest.mark.parametrize("workers", [1, 2])
+def test_the_number_of_workers_changes_no_bit(tmp_path, calm, workers):
+    ensemble.run(STUDY, tmp_path, workers=workers)
+    assert bits(tmp_path) == bits(calm)
+
+
+def test_splitting_runs_between_tasks_changes_no_bit(run, monkeypatch):
+    whole = run(STUDY, replicates=2)
+    monkeypatch.setattr("ensemble.execution.schedule.LONGEST_TASK_SECONDS", 0)
+    monkeypatch.setattr("ensemble.execution.schedule.TASK_SECONDS", 1e-9)
+    monkeypatch.setattr("ensemble.execution.schedule.MOST_TASKS_PER_SECOND", 1e9)
+    monkeypatch.setattr("ensemble.execution.schedule.MOST_SHARES", 5)
+    assert bits(run(STUDY, replicates=2)) == bits(whole)
+
+
+def test_tasks_that_run_twice_at_once_change_no_bit(run, calm, monkeypatch):
+    once = Dispatcher.run
+
+    def twice(self, tasks, *rest):
+        return once(self, (task for task in tasks for _ in range(2)), *rest)
+
+    monkeypatch.setattr(Dispatcher, "run", twice)
+    assert bits(run(STUDY)) == bits(calm)
+
+
+def test_a_precision_run_is_a_plain_run_of_its_length(run):
+    store = run({"model": CLINIC}, replicates=8, precision="visits=3%", max_replicates=200)
+    replicates = ensemble.open(store)["visits"].sizes["replicate"]
+    assert 40 < replicates < 200
+    assert bits(store) == bits(run({"model": CLINIC}, replicates=replicates))
+
+
+def test_one_replicate_has_an_empty_variance(run):
+    assert ensemble.open(run(STUDY, replicates=1))["visits/variance"].isnull().all()

@@ -1,0 +1,81 @@
+"""All that `run` was asked, but for where to run it."""
+
+import logging
+import os
+from collections.abc import Callable, Mapping, Sequence
+from dataclasses import dataclass
+
+from cluster.pool import Pool
+from ensemble.design.build import build_design
+from ensemble.errors import InputError
+from ensemble.plan.plan import make_plan
+from ensemble.store.location import locate
+from ensemble.store.prepare import matching_store
+from ensemble.study.document import StudyLike
+from ensemble.study.load import load_study
+from ensemble.study.overrides import Overrides
+
+log = logging.getLogger(__name__)
+
+
+@dataclass(frozen=True)
+class Request:
+    study: StudyLike
+    output: str | os.PathLike[str]
+    overrides: Overrides
+    precision: str | Sequence[str] = ()
+    max_replicates: int | None = None
+    shard_size: int | None = None
+
+    def __post_init__(self) -> None:
+        if self.shard_size is not None and self.shard_size < 1:
+            raise InputError(f"Expected 1 or more, found {self.shard_size}.", "--shard-size")
+        if self.max_replicates is not None and not self.precision:
+            fix = "Add --precision, or use --replicates."
+            raise InputError("This is a limit for --precision.", "--max-replicates", fix)
+
+    def carry_out(self, pool: Callable[[], Pool]) -> None:
+        study, location = load_study(self.study, self.overrides), locate(self.output)
+
+        # Only now, so that a mistake in the study is answered without waiting for Dask.
+        from ensemble.execution.sweep import Sweep
+
+        with Sweep(location, pool, self.shard_size, self._arguments()) as sweep:
+            if targets := _each(self.precision):
+                from ensemble.execution.precision import run_to_precision
+
+                run_to_precision(study, location, targets, self.max_replicates, sweep.extend)
+            else:
+                sweep.extend(study)
+        log.info(sweep.conclusion())
+
+    def rehearse(self) -> None:
+        """Check the study and the output, and write nothing."""
+        study, location = load_study(self.study, self.overrides), locate(self.output)
+        plan = make_plan(study, build_design(study))
+        verb = "resume" if matching_store(location, study, plan) else "create"
+        log.info(f"This would {verb} {location.name}, of {plan.runs:,} runs. Nothing was run.")
+
+    def _arguments(self) -> list[str] | None:
+        """The study and the options that decide its results, if a command line can say them."""
+        given = self.overrides
+        settings = given.set
+        if isinstance(settings, Mapping):
+            if not all(isinstance(value, str | int | float) for value in settings.values()):
+                return None
+            settings = [f"{name}={value}" for name, value in settings.items()]
+        if isinstance(self.study, Mapping):
+            return None
+        options = [
+            ("--seed", given.seed),
+            *(("--set", text) for text in _each(settings)),
+            *(("--vary", text) for text in _each(given.vary)),
+            ("--design", given.design),
+            ("--points", given.points),
+        ]
+        words = (str(word) for option in options if option[1] is not None for word in option)
+        return [os.fspath(self.study), *words]
+
+
+def _each(texts: str | Sequence[str]) -> Sequence[str]:
+    return [texts] if isinstance(texts, str) else texts
