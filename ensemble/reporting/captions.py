@@ -2,7 +2,7 @@
 
 import pandas as pd
 
-from ensemble.reporting.wording import percent
+from ensemble.reporting.wording import number, percent, quoted
 
 _DRAWN_DESIGNS = ("lhs", "sobol")
 
@@ -58,4 +58,5 @@ def error(subject: str) -> str:
 def chance(frame: pd.DataFrame) -> str:
     if is_exact(frame):
         return "Chance plays no part in this model, so the figure is either exceeded or not."
-    return f"The chance is a share of runs, and covers {causes(frame)}."
+    figure, limit = frame.attrs["help"].rstrip("."), number(frame.attrs["above"], digits=6)
+    return f"The share of runs with {quoted(figure)} above {limit}. It covers {causes(frame)}."

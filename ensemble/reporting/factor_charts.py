@@ -13,6 +13,7 @@ from ensemble.reporting.arrangement import Grid, labels_in
 from ensemble.reporting.band_charts import unit_of
 from ensemble.reporting.chart import NEUTRAL, Chart, Kind, Panel, Range, Series, Style, colour
 from ensemble.reporting.wording import capitalised, number, percent, prose, qualified, span
+from ensemble.study.schema import BASELINE
 
 STANDARD_ERROR = "\N{PLUS-MINUS SIGN} one Monte Carlo standard error"
 
@@ -101,7 +102,7 @@ def _in_last_year(
     labels = labels_in(frame, besides=[rows])
     fixed = {dim: names[0] for dim, names in labels.items() if len(names) == 1}
     varying = [dim for dim in labels if dim not in fixed]
-    if fixed.get("scenario") == "baseline":
+    if fixed.get("scenario") == BASELINE:
         del fixed["scenario"]
     return frame, varying, fixed
 

@@ -1,19 +1,17 @@
 """Ask a store the questions that a report answers. The page and the workbook share the replies."""
 
-from collections.abc import Callable
 from dataclasses import dataclass
 from typing import Any
 
 import pandas as pd
 
 from engine.declarations import Headline, Label
-from ensemble.analysis.bands import bands
 from ensemble.analysis.compare import compare
 from ensemble.analysis.selection import headline_selection
 from ensemble.analysis.sensitivity import sensitivity
-from ensemble.errors import InputError
 from ensemble.plan.layout import TableLayout
 from ensemble.reporting.arrangement import arrange
+from ensemble.reporting.asker import Asker
 from ensemble.reporting.views import View, views_of
 from ensemble.reporting.wording import prose, qualified
 from ensemble.store.store import Store
@@ -78,19 +76,15 @@ class Findings:
 
 
 def find(store: Store, level: float) -> Findings:
-    asker = _Asker(store, level)
-    declared = store.plan.headlines
+    asker, declared = Asker(store, level), store.plan.headlines
     plain = [headline for headline in declared if headline.above is None] or _stand_ins(store)
-    answers = [asker.answer(headline) for headline in plain]
-    chances = [asker.answer(headline) for headline in declared if headline.above is not None]
-    views, left_out = views_of(store, level)
+    answers = [_answer(asker, headline) for headline in plain]
+    chances = [_answer(asker, headline) for headline in declared if headline.above is not None]
     lead = answers[0]
-    differences, waterfall, pyramid = (
-        asker.differences(lead),
-        asker.waterfall(lead),
-        asker.pyramid(),
-    )
+    differences, waterfall = _differences(asker, lead), _waterfall(asker, lead)
+    views, left_out = views_of(asker)
     omissions = list(dict.fromkeys([*asker.refusals, *left_out]))
+    pyramid = _pyramid(asker, lead)
     return Findings(store, answers, chances, differences, waterfall, pyramid, views, omissions)
 
 
@@ -100,64 +94,49 @@ def _stand_ins(store: Store) -> list[Headline]:
     return [Headline(name, prose(name)) for name in names]
 
 
-class _Asker:
-    def __init__(self, store: Store, level: float) -> None:
-        self._store, self._level = store, level
-        self.refusals: list[str] = []
+def _answer(asker: Asker, headline: Headline) -> Answer:
+    table, spec = headline.table, asker.store.spec
+    layout = asker.store.table(table)
+    where, along = _cells(layout, headline), _course_dimension(layout, headline)
+    final = asker.bands(table, [], where, headline.above)
+    course = asker.bands(table, [along], _without(where, along), headline.above) if along else final
+    contrast = influence = None
+    if headline.above is None and spec.scenarios:
+        contrast = asker.if_possible(compare, table, by=[], where=where)
+    if headline.above is None and spec.factors:
+        in_baseline = where | {"scenario": [BASELINE]}
+        influence = asker.if_possible(sensitivity, table, by=[], where=in_baseline)
+    return Answer(headline, where, along, final, course, contrast, influence)
 
-    def answer(self, headline: Headline) -> Answer:
-        layout = self._store.table(headline.table)
-        where = _cells(layout, headline)
-        along = _course_dimension(layout, headline)
-        final = self._bands(headline, [], where)
-        course = self._bands(headline, [along], _without(where, along)) if along else final
-        contrast = influence = None
-        if headline.above is None and self._store.spec.scenarios:
-            contrast = self._if_possible(compare, headline.table, by=[], where=where)
-        if headline.above is None and self._store.spec.factors:
-            in_baseline = where | {"scenario": [BASELINE]}
-            influence = self._if_possible(sensitivity, headline.table, by=[], where=in_baseline)
-        return Answer(headline, where, along, final, course, contrast, influence)
 
-    def differences(self, lead: Answer) -> pd.DataFrame | None:
-        if lead.contrast is None or lead.along is None:
-            return None
-        where = _without(lead.where, lead.along)
-        return self._if_possible(compare, lead.headline.table, by=[lead.along], where=where)
+def _differences(asker: Asker, lead: Answer) -> pd.DataFrame | None:
+    if lead.contrast is None or lead.along is None:
+        return None
+    where = _without(lead.where, lead.along)
+    return asker.if_possible(compare, lead.headline.table, by=[lead.along], where=where)
 
-    def waterfall(self, lead: Answer) -> pd.DataFrame | None:
-        """A scenario of one change needs no waterfall."""
-        spec = self._store.spec
-        split: list[Label] = [n for n in spec.waterfall if len(steps_of(spec.scenarios[n])) > 1]
-        if not split:
-            return None
-        where = lead.where | {"scenario": split}
-        return self._if_possible(compare, lead.headline.table, by=[], where=where, waterfall=True)
 
-    def pyramid(self) -> pd.DataFrame | None:
-        layout = self._store.plan.tables.get("population")
-        if layout is None or len(layout.labels.get("sex", ())) != 2 or "age" not in layout.labels:
-            return None
-        others = {d: [layout.labels[d][-1]] for d in layout.unsummable if d not in ("age", "sex")}
-        where: dict[str, list[Label]] = {**others, "scenario": [BASELINE]}
-        if years := layout.labels.get("year"):
-            where["year"] = [years[0], years[-1]]
-        by = [dim for dim in ("year", "age", "sex") if dim in layout.labels]
-        return bands(self._store, layout.name, by=by, where=where, level=self._level)
+def _waterfall(asker: Asker, lead: Answer) -> pd.DataFrame | None:
+    """A scenario of one change needs no waterfall."""
+    spec = asker.store.spec
+    split: list[Label] = [n for n in spec.waterfall if len(steps_of(spec.scenarios[n])) > 1]
+    if not split:
+        return None
+    where = lead.where | {"scenario": split}
+    return asker.if_possible(compare, lead.headline.table, by=[], where=where, waterfall=True)
 
-    def _bands(self, headline: Headline, by: list[str], where: Any) -> pd.DataFrame:
-        table, level = headline.table, self._level
-        return bands(self._store, table, by=by, where=where, level=level, above=headline.above)
 
-    def _if_possible(
-        self, analysis: Callable[..., pd.DataFrame], table: str, **options: Any
-    ) -> pd.DataFrame | None:
-        """A store that is partial, or has failed runs, may not hold what an analysis needs."""
-        try:
-            return analysis(self._store, table, level=self._level, **options)
-        except InputError as error:
-            self.refusals.append(f"`ensemble {analysis.__name__}` gave no answer: {error.problem}")
-            return None
+def _pyramid(asker: Asker, lead: Answer) -> pd.DataFrame | None:
+    """In the first year and the headline's. A count on 1 January may run a year beyond that."""
+    layout = asker.store.plan.tables.get("population")
+    if layout is None or len(layout.labels.get("sex", ())) != 2 or "age" not in layout.labels:
+        return None
+    by = [dim for dim in ("year", "age", "sex") if dim in layout.labels]
+    where = {dim: [layout.labels[dim][-1]] for dim in layout.unsummable if dim not in by}
+    if years := layout.labels.get("year"):
+        last = next((year for year in lead.where.get("year", ()) if year in years), years[-1])
+        where["year"] = [years[0], last]
+    return asker.bands(layout.name, by, where | {"scenario": [BASELINE]})
 
 
 def _cells(layout: TableLayout, headline: Headline) -> dict[str, list[Label]]:

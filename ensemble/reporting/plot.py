@@ -53,4 +53,4 @@ def _chart_of(frame: pd.DataFrame) -> Chart:
         return waterfall_chart(frame, title)
     if (limit := frame.attrs.get("above")) is not None:
         title = f"{title}: chance of exceeding {number(limit, digits=6)}"
-    return band_chart(frame, title, side_by_side=limit is None)
+    return band_chart(frame, title, side_by_side=True)

@@ -10,7 +10,7 @@ from ensemble.reporting.chart import Chart
 from ensemble.reporting.factor_charts import sensitivity_chart, waterfall_chart
 from ensemble.reporting.findings import Answer, Findings
 from ensemble.reporting.views import View
-from ensemble.reporting.wording import prose
+from ensemble.reporting.wording import prose, quoted
 from ensemble.study.schema import BASELINE
 
 
@@ -44,13 +44,13 @@ class Sections:
             return []
         exhibits = []
         for scenario in frame["scenario"].unique():
-            title = f"{self._lead.title}: the parts of \u201c{prose(scenario)}\u201d"
+            title = f"{self._lead.title}: the parts of {quoted(prose(scenario))}"
             chart = waterfall_chart(frame[frame["scenario"] == scenario], title)
             exhibits.append(self._exhibit(replace(chart, title=title), frame))
         return exhibits
 
     def chances(self) -> list[Exhibit]:
-        return [self._course(answer) for answer in self._findings.chances]
+        return [self._course(answer, side_by_side=True) for answer in self._findings.chances]
 
     def influences(self) -> list[Exhibit]:
         if (frame := self._lead.influence) is None:

@@ -9,7 +9,16 @@ import pandas as pd
 from ensemble.reporting import captions
 from ensemble.reporting.assumptions import illustrative_count
 from ensemble.reporting.findings import Answer, Findings
-from ensemble.reporting.wording import counted, in_year, listing, number, percent, prose, span
+from ensemble.reporting.wording import (
+    counted,
+    in_year,
+    listing,
+    number,
+    percent,
+    prose,
+    quoted,
+    span,
+)
 
 MOST_FACTORS_NAMED = 3
 MOST_SCENARIOS_NAMED = 4
@@ -108,7 +117,7 @@ def _influences(lead: Answer) -> Iterator[str]:
 
 
 def _influence(row: "pd.Series[Any]", frame: pd.DataFrame) -> str:
-    name = f"\u201c{prose(row['factor'])}\u201d"
+    name = quoted(prose(row["factor"]))
     if frame.attrs["method"] == "tornado":
         return f"{name} ({span(*sorted([row['low'], row['high']]))})"
     if frame.attrs["method"] == "sobol":
@@ -122,7 +131,7 @@ def _scenarios(lead: Answer) -> Iterator[str]:
     known = lead.contrast.dropna(subset="difference")
     largest = known["difference"].abs().nlargest(MOST_SCENARIOS_NAMED).index.sort_values()
     for _, row in known.loc[largest].iterrows():
-        yield f"\u201c{prose(row['scenario'])}\u201d {_effect(row)}."
+        yield f"{quoted(prose(row['scenario']))} {_effect(row)}."
     if len(known) > len(largest):
         yield f"The rest, {counted(len(known) - len(largest), 'scenario')}, change it less."
 
@@ -147,7 +156,8 @@ def _chances(chances: list[Answer]) -> Iterator[str]:
         course = answer.course[answer.course["scenario"] == row["scenario"]]
         likely = course[course["p_above"] > 0.5]
         if answer.along == "year" and not likely.empty:
-            yield f"It first passes one half {in_year(likely['year'].iloc[0])}."
+            verb = "is already above" if likely.index[0] == course.index[0] else "first passes"
+            yield f"It {verb} one half {in_year(likely['year'].iloc[0])}."
 
 
 def _illustrative(findings: Findings) -> Iterator[str]:

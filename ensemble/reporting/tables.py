@@ -8,7 +8,7 @@ import pandas as pd
 from ensemble.reporting import captions
 from ensemble.reporting.findings import Answer, Findings
 from ensemble.reporting.summary import has_width
-from ensemble.reporting.wording import UNKNOWN, listing, number, percent, prose, span
+from ensemble.reporting.wording import UNKNOWN, listing, number, percent, prose, quoted, span
 
 # The mean is called steady when its interval reaches no further than this share of it.
 STEADY_WITHIN = 0.01
@@ -55,18 +55,29 @@ def replicate_table(findings: Findings) -> TextTable | None:
     if captions.is_exact(findings.answers[0].final):
         return None
     attrs = findings.answers[0].final.attrs
-    columns = ["Runs", "Mean", f"{percent(attrs['level'])} interval of the mean", "Enough?"]
+    columns = [
+        "Runs",
+        "Mean",
+        f"{percent(attrs['level'])} interval of the mean",
+        "Enough for the mean?",
+        "For its range?",
+    ]
     rows = [(answer.title, _steadiness(answer.baseline)) for answer in findings.answers]
-    note = f"Enough means that the interval is within {percent(STEADY_WITHIN)} of the mean. "
-    return TextTable(columns, rows, note + captions.error("mean"))
+    note = (
+        f"A mean has enough runs when its interval is within {percent(STEADY_WITHIN)} of it. "
+        "A range has enough when both its ends can be placed; their standard error is then given."
+    )
+    return TextTable(columns, rows, note)
 
 
 def replicate_verdict(findings: Findings) -> str:
-    unsteady = [a for a in findings.answers if not _reach(a.baseline) <= STEADY_WITHIN]
-    if not unsteady:
-        return "Yes. More runs would hardly move the headline figures."
-    titles = listing(f"\u201c{answer.title}\u201d" for answer in unsteady)
-    return f"Not for {titles}. More runs would settle {'them' if unsteady[1:] else 'it'}."
+    answers = findings.answers
+    if unsteady := [a for a in answers if not _reach(a.baseline) <= STEADY_WITHIN]:
+        titles = listing(quoted(answer.title) for answer in unsteady)
+        return f"Not for {titles}. More runs would settle {'them' if unsteady[1:] else 'it'}."
+    if any(math.isnan(_error_of_ends(answer.baseline)) for answer in answers):
+        return "For the headline figures, yes. Their ranges need more runs."
+    return "Yes. More runs would hardly move the headline figures."
 
 
 def _tile(answer: Answer) -> Tile:
@@ -109,12 +120,20 @@ def _reach(row: "pd.Series[Any]") -> float:
     return half / abs(row["mean"]) if row["mean"] else 0.0 if half == 0 else math.nan
 
 
+def _error_of_ends(row: "pd.Series[Any]") -> float:
+    """NaN where the runs are too few for the range."""
+    return max(row["low_mcse"], row["high_mcse"])
+
+
 def _steadiness(row: "pd.Series[Any]") -> list[Cell]:
-    reach = _reach(row)
+    reach, ends = _reach(row), _error_of_ends(row)
     within = "" if math.isnan(reach) else f"\N{PLUS-MINUS SIGN}{number(100 * reach, digits=2)}%"
     return [
         Cell(f"{row['runs']:,}"),
         Cell(number(row["mean"])),
         Cell(span(row["ci_low"], row["ci_high"]), within),
         Cell("Yes" if reach <= STEADY_WITHIN else "No"),
+        Cell("No")
+        if math.isnan(ends)
+        else Cell("Yes", f"\N{PLUS-MINUS SIGN}{number(ends, digits=2)}"),
     ]

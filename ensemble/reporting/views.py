@@ -7,9 +7,9 @@ from typing import NamedTuple
 import pandas as pd
 
 from engine.declarations import Label
-from ensemble.analysis.bands import bands
 from ensemble.plan.layout import TableLayout
 from ensemble.reporting.arrangement import MOST_ROWS, arrange
+from ensemble.reporting.asker import Asker
 from ensemble.reporting.wording import counted
 from ensemble.store.store import Store
 
@@ -32,14 +32,15 @@ class _Question(NamedTuple):
     labels: dict[str, Sequence[Label]]
 
 
-def views_of(store: Store, level: float) -> tuple[dict[str, list[View]], list[str]]:
+def views_of(asker: Asker) -> tuple[dict[str, list[View]], list[str]]:
     """Each table's views with the total first, and a sentence on those that were left out."""
+    store = asker.store
     layouts = store.plan.tables.values()
     wanted = [_question(layout, dim) for layout in layouts for dim in _breakdowns(layout)]
     afforded = _afforded(store, wanted)
     views: dict[str, list[View]] = {name: [] for name in store.plan.tables}
     for question in [*(_question(layout, None) for layout in layouts), *afforded]:
-        views[question.layout.name].append(_view(store, question, level))
+        views[question.layout.name].append(_view(asker, question))
     left_out = [f"{q.layout.name} by {q.breakdown}" for q in wanted if q not in afforded]
     sentence = (
         f"To keep this report small and quick, it lacks {counted(len(left_out), 'breakdown')}: "
@@ -78,8 +79,7 @@ def _afforded(store: Store, wanted: list[_Question]) -> list[_Question]:
     return [question for question in wanted if question in chosen]
 
 
-def _view(store: Store, question: _Question, level: float) -> View:
+def _view(asker: Asker, question: _Question) -> View:
     layout, breakdown, labels = question
     where = {dim: names for dim, names in labels.items() if names != layout.labels[dim]}
-    frame = bands(store, layout.name, by=list(labels), where=where, level=level)
-    return View(breakdown, frame, narrowed=bool(where))
+    return View(breakdown, asker.bands(layout.name, list(labels), where), narrowed=bool(where))

@@ -20,6 +20,10 @@ def capitalised(text: str) -> str:
     return text[:1].upper() + text[1:]
 
 
+def quoted(text: str) -> str:
+    return f"\N{LEFT DOUBLE QUOTATION MARK}{text}\N{RIGHT DOUBLE QUOTATION MARK}"
+
+
 def printable(text: str) -> str:
     """XML, and so SVG and Excel, cannot hold control characters."""
     return _UNPRINTABLE.sub("\N{REPLACEMENT CHARACTER}", text)

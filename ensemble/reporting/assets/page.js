@@ -62,11 +62,21 @@ function figuresTable(chart) {
   for (const [panel, series] of everySeries) {
     const name = [...new Set([panel.title, series.name])].filter(Boolean).join(", ");
     series.values.forEach((value, row) => {
-      const spans = names.map((wanted) => span(series.ranges.find((r) => r.name === wanted), row));
-      if (value !== null) body.append(line("td", [name, chart.positions[row]], [formatted(value), ...spans]));
+      const spans = names.map((wanted) =>
+        span(
+          series.ranges.find((r) => r.name === wanted),
+          row,
+        ),
+      );
+      if (value !== null)
+        body.append(line("td", [name, chart.positions[row]], [formatted(value), ...spans]));
     });
   }
-  const head = element("thead", "", line("th", ["", chart.position_title], [chart.value_name, ...names]));
+  const head = element(
+    "thead",
+    "",
+    line("th", ["", chart.position_title], [chart.value_name, ...names]),
+  );
   return element("div", "scroll", element("table", "", head, body));
 }
 
@@ -106,7 +116,6 @@ function offer(select, names) {
   const chosen = select.selectedOptions[0]?.textContent;
   select.replaceChildren(...names.map((name) => element("option", "", name)));
   select.selectedIndex = Math.max(0, names.indexOf(chosen));
-  select.disabled = names.length < 2;
 }
 
 function explore(viewsByTable) {
@@ -114,7 +123,10 @@ function explore(viewsByTable) {
   const { table, scenario, breakdown } = document.getElementById("choices").elements;
   const update = () => {
     const views = viewsByTable[table.value];
-    offer(breakdown, views.map((view) => view.name));
+    offer(
+      breakdown,
+      views.map((view) => view.name),
+    );
     const { chart, notes } = views[breakdown.selectedIndex];
     const panels = chart.panels.map(({ title, series }) => {
       const chosen = series.filter(({ name }) => name === scenario.value);
@@ -143,6 +155,7 @@ async function start() {
   const { charts, views } = JSON.parse(data);
   for (const figure of document.querySelectorAll("figure[data-section]")) {
     show(figure, charts[figure.dataset.section][figure.dataset.index]);
+    await new Promise((resume) => setTimeout(resume)); // lets the browser paint it
   }
   explore(views);
   new ResizeObserver(() => requestAnimationFrame(drawAll)).observe(document.body);

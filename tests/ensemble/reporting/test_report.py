@@ -62,6 +62,14 @@ def test_each_design_says_what_its_range_covers(run, study, tmp_path, design, po
     assert "“Referrals”" in words
 
 
+def test_it_says_whether_there_were_enough_replicates(run, study, tmp_path):
+    """A mean of 123,000 Poisson stays is steady after a few runs. A 95% range takes 39."""
+    busy = {"model": study["model"], "parameters": {"demand": 50_000}, "tables": ["stays"]}
+    few, many = (words_of(run(busy, replicates=count), tmp_path) for count in (38, 39))
+    assert "For the headline figures, yes. Their ranges need more runs." in few
+    assert "Yes. More runs would hardly move" in many
+
+
 def test_one_replicate_has_no_range_and_is_not_enough(run, study, tmp_path):
     words = words_of(run(study, replicates=1), tmp_path)
     assert "One run cannot show how much the figure varies by chance" in words
