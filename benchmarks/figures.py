@@ -21,11 +21,20 @@ class Figure:
     at_most: float | None = None
 
     @property
+    def amount(self) -> str:
+        number = f"{self.value:,.0f}" if self.value >= 100 else f"{self.value:.3g}"
+        return f"{number} {self.unit}".strip()
+
+    @property
     def target(self) -> str:
         if self.at_least is not None:
-            return f"≥ {self.at_least:,g}: {'met' if self.value >= self.at_least else '**missed**'}"
+            return (
+                f"≥ {self.at_least:,.10g}: {'met' if self.value >= self.at_least else '**missed**'}"
+            )
         if self.at_most is not None:
-            return f"≤ {self.at_most:,g}: {'met' if self.value <= self.at_most else '**missed**'}"
+            return (
+                f"≤ {self.at_most:,.10g}: {'met' if self.value <= self.at_most else '**missed**'}"
+            )
         return ""
 
 
