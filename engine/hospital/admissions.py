@@ -74,9 +74,8 @@ def call_admissions(
 ) -> Array:
     """The calls for a bed, in no order of time."""
     block, size = Block(key, lives.persons, lives.births, luck, periods), len(lives.persons)
-    climbers = Climbers(
-        *np.empty((2, size), np.int64), *np.empty((2, size)), tuple(np.empty((4, size)))
-    )
+    whole, real = np.empty((2, size), np.int64), np.empty((6, size))
+    climbers = Climbers(whole[0], whole[1], real[0], real[1], tuple(real[2:]))
     room = size * (2 + int(clock.end_years) // 4)
     while True:
         calls = np.empty(room, CALL)
@@ -117,7 +116,7 @@ def _call_ordinary(
     risks: Risks, clock: Clock, block: Block, climbers: Climbers, calls: Array, count: int
 ) -> int:
     """Round n visits everyone's n-th lowest point, so that its draws can be vectorised."""
-    active, occurrence = _start_climbing(risks, clock, block, climbers), np.int64(0)
+    active, occurrence = _start_climbing(risks, clock, block, climbers), 0
     gaps, moments, case_draws, stay_draws = climbers.draws
     while active:
         identities = climbers.identity[:active]

@@ -40,6 +40,5 @@ class BaseYear:
     def _grouped(self, counts: Floats) -> Floats:
         by_year = counts.reshape(-1, *self.births.shape)
         shape = self.grid.shape(("age", "sex", "segment"))
-        sums = np.zeros((len(by_year), *shape[1:4]))
-        np.add.at(sums, (slice(None), self.age_groups), by_year)
-        return sums.reshape(len(by_year), *shape[1:])
+        sums = [by_year[:, self.age_groups == group].sum(1) for group in range(shape[1])]
+        return np.stack(sums, axis=1).reshape(len(by_year), *shape[1:])

@@ -1,5 +1,6 @@
 """The days of a run, and the share of a year's admissions that falls on each."""
 
+from collections.abc import Iterable
 from dataclasses import dataclass
 from functools import cached_property
 from typing import NamedTuple
@@ -7,7 +8,7 @@ from typing import NamedTuple
 import numpy as np
 
 from engine.arrays import Array, Floats, Ints
-from engine.declarations import ParameterError
+from engine.declarations import Label, ParameterError
 from engine.labelled import LabelledArray
 from engine.model import Parameters
 
@@ -107,7 +108,8 @@ class Calendar:
             if (count := found.count(position)) != 1:
                 problem = f"has {count or 'no'} values for {name}."
                 raise ParameterError(table.name, problem, f"Give each {dim} once.")
-        values = table.on(**{"year": self.years, dim: labels})[:, np.argsort(found)]
+        axes: dict[str, Iterable[Label]] = {"year": self.years, dim: labels}
+        values = table.on(**axes)[:, np.argsort(found)]
         if not values.any(axis=1).all():
             raise ParameterError(table.name, f"is 0 for every {dim}.", "Make one positive.")
         return values

@@ -182,5 +182,5 @@ class Calibration:
     def _observed_groups(self) -> Labels:
         tables = (self.parameters.admission_rate, self.parameters.mean_stay_days)
         given = [table.labels for table in tables if table is not None]
-        ages = finest_bands(age for labels in given for age in labels.get("age", ()))
+        ages = finest_bands(frozenset(age for labels in given for age in labels.get("age", ())))
         return {dim: names for labels in given for dim, names in labels.items()} | {"age": ages}

@@ -23,6 +23,9 @@ def shares(parameters: Parameters, grid: Grid, dim: str, reached: Floats | float
     """The chances of a dimension's labels. Conditions that are never `reached` may have none."""
     if (table := parameters[f"{dim}_share"]) is None:
         return np.ones(grid.shape(()))
+    if len(table.labels[dim]) == 1 and np.any(table.values != 1):
+        fix = "Give every outcome a row, such as both yes and no."
+        raise ParameterError(table.name, f"names only one {dim}, with a share other than 1.", fix)
     return _normalised(grid.spread(table), grid, dim, reached)
 
 

@@ -1,4 +1,4 @@
-"""Random draws for a whole block of persons at once, in loops that the compiler vectorises."""
+"""Random draws for a block of persons at once, in short loops that the compiler vectorises."""
 
 from enum import IntEnum
 from typing import NamedTuple
@@ -6,8 +6,9 @@ from typing import NamedTuple
 import numpy as np
 
 from engine.arrays import Floats, Ints
-from engine.jit import inline, kernel, subroutine
-from engine.samplers import exponential, gamma
+from engine.elementary import exp
+from engine.jit import inline, kernel
+from engine.samplers import exponential, log_gamma, normal
 from engine.streams import Word, process_id, uniforms
 
 
@@ -30,24 +31,28 @@ class Luck(NamedTuple):
 
 def draw_luck(key: Word, identities: Ints, frailty_table: Floats) -> Luck:
     luck = Luck(*np.empty((4, len(identities))))
-    _draw_luck(key, identities, luck)
+    fill_uniforms(key, identities, Process.PERSON.value, 0, tuple(luck))
+    to_exponentials(luck.first_threshold)
     to_frailties(luck.frailty, frailty_table)
     return luck
 
 
 @kernel
-def _draw_luck(key: Word, identities: Ints, luck: Luck) -> None:
-    fill_uniforms(key, identities, Process.PERSON.value, np.int64(0), luck[:])
-    to_exponentials(luck.first_threshold)
+def to_frailties(draws: Floats, frailty_table: Floats) -> None:
+    to_normals(draws)
+    for index in range(len(draws)):
+        draws[index] = log_gamma(draws[index], frailty_table)
+    for index in range(len(draws)):
+        draws[index] = exp(draws[index])
 
 
 @kernel
-def to_frailties(draws: Floats, frailty_table: Floats) -> None:
+def to_normals(draws: Floats) -> None:
     for index in range(len(draws)):
-        draws[index] = gamma(draws[index], frailty_table)
+        draws[index] = normal(draws[index])
 
 
-@subroutine
+@kernel
 def fill_uniforms(
     key: Word, identities: Ints, process: int, occurrence: int, columns: tuple[Floats, ...]
 ) -> None:
@@ -57,7 +62,7 @@ def fill_uniforms(
         first[index], second[index], third[index], fourth[index] = draws
 
 
-@subroutine
+@kernel
 def to_exponentials(draws: Floats) -> None:
     for index in range(len(draws)):
         draws[index] = exponential(draws[index])

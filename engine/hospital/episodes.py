@@ -8,11 +8,10 @@ from engine.arrays import Array, Floats, Ints
 from engine.elementary import exp
 from engine.hospital.admissions import Kind, day_at
 from engine.hospital.calendar import Clock
-from engine.hospital.draws import search
+from engine.hospital.draws import search, to_normals
 from engine.hospital.grid import Index, Lookup
 from engine.jit import inline, kernel
 from engine.population.lives import Event, record
-from engine.samplers import normal
 
 # Days count from the first 1 January. The nights in hospital are `admitted` to `discharged - 1`.
 EPISODE = record(
@@ -95,8 +94,9 @@ def _draw_cases(stays: Stays, clock: Clock, calls: Array, lengths: Lengths) -> N
 @kernel
 def _draw_stays(days: Floats, sd_log: Floats, draws: Floats) -> None:
     """Turn means into lognormal stays."""
+    to_normals(draws)
     for index in range(len(days)):
-        days[index] *= exp(sd_log[index] * (normal(draws[index]) - sd_log[index] / 2))
+        days[index] *= exp(sd_log[index] * (draws[index] - sd_log[index] / 2))
 
 
 @kernel

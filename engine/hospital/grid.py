@@ -8,11 +8,12 @@ import itertools
 import math
 from collections.abc import Collection, Iterable, Mapping
 from dataclasses import dataclass
+from functools import lru_cache
 from typing import NamedTuple
 
 import numpy as np
 
-from engine.arrays import Floats, Ints
+from engine.arrays import Array, Floats, Ints
 from engine.declarations import Label, Labels
 from engine.hospital.parameters import CASE, TRAITS
 from engine.labelled import LabelledArray, positions
@@ -44,7 +45,8 @@ def over_cases(values: Floats) -> Floats:
     return values.sum(axes_of(CASE_DIMS), keepdims=True)
 
 
-def finest_bands(labels: Iterable[str]) -> tuple[str, ...]:
+@lru_cache(maxsize=64)
+def finest_bands(labels: frozenset[str]) -> tuple[str, ...]:
     """The bands from 0 upwards that have an edge wherever one of the labels has."""
     edges = {edge for label in labels for edge in span_of(label) if edge > 0} | {0, math.inf}
     return tuple(Span(*pair).label for pair in itertools.pairwise(sorted(edges)))
@@ -130,7 +132,7 @@ class Grid:
             total = np.add.outer(total, offsets.get(dim, np.zeros(self.size(dim), np.int64)))
         return total.ravel()
 
-    def first_place(self, flagged: Floats) -> str:
+    def first_place(self, flagged: Array) -> str:
         """The first flagged element in words, such as " for age 15-24, sex male"."""
         indices = np.unravel_index(int(np.argmax(flagged)), flagged.shape)
         parts = [

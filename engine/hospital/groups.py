@@ -18,7 +18,7 @@ def grid_of(scope: Scope) -> Grid:
     parameters = scope.parameters
     labels: dict[str, tuple[Label, ...]] = {
         "year": tuple(scope.years),
-        "age": finest_bands([*_table_ages(scope), *_age_bands(parameters)]),
+        "age": finest_bands(frozenset([*_table_ages(scope), *_age_bands(parameters)])),
     }
     labels |= {dim: scope.labels[dim] for dim in ("sex", "segment", "income", "residence")}
     for dim in SHARED_OUT:

@@ -1,5 +1,6 @@
 """The last year of life: its daily risks, and the admissions and days that they add up to."""
 
+from functools import lru_cache
 from typing import NamedTuple
 
 import numpy as np
@@ -7,12 +8,12 @@ import numpy as np
 from engine.arrays import Floats
 from engine.declarations import ParameterError
 from engine.hospital.base_year import BaseYear
-from engine.hospital.grid import Grid, open_ended
+from engine.hospital.grid import Grid, open_ended, portable
 from engine.hospital.lognormal import mean_within
 from engine.model import Parameters
 
 LAST_DAYS = 365
-_DAYS_LEFT = np.arange(LAST_DAYS) + 0.5
+_DAYS_LEFT = np.arange(0.5, LAST_DAYS, dtype=np.float64)
 
 
 class LastYearUse(NamedTuple):
@@ -38,22 +39,30 @@ def require_stays(parameters: Parameters) -> None:
 
 
 def last_year_use(parameters: Parameters, base: BaseYear, stay_scale: Floats) -> LastYearUse:
-    """`stay_scale` varies by year, age and sex at most."""
-    grid, ages = base.grid, base.age_groups
-    mean = grid.spread(parameters.last_year_stay_days) * stay_scale
-    sd_log = grid.spread(parameters.last_year_stay_sd_log)
-    shape = (len(mean), grid.size("age"), grid.size("sex"))
-    mean, sd_log = (np.broadcast_to(v.reshape(v.shape[:3]), shape) for v in (mean, sd_log))
-    admitted, days_each = _for_one_death(daily_hazards(parameters, grid), mean, sd_log)
+    """`stay_scale` varies by year, age and sex at most. Like years are done once."""
+    grid = base.grid
+    by_age_and_sex = np.ones(grid.shape(("age", "sex")))
+    sd_log = (by_age_and_sex * grid.spread(parameters.last_year_stay_sd_log)).ravel()
+    means = by_age_and_sex * grid.spread(parameters.last_year_stay_days) * portable(stay_scale)
+    means, of_year = np.unique(means.reshape(len(means), -1), axis=0, return_inverse=True)
+    hazards, deaths = daily_hazards(parameters, grid), _deaths_ahead(base)
+    counts = np.array([_counts(base, deaths, hazards, mean, sd_log) for mean in means])
+    admissions, days = counts[of_year].swapaxes(0, 1)
+    dying = (deaths[0] + deaths[1]).mean(-1)
+    return LastYearUse(*map(base.per_person_year, (dying, admissions, days)))
 
-    share, admissions, days = np.zeros(()), np.zeros(()), np.zeros(())
-    for birthdays, deaths in enumerate(_deaths_ahead(base)):
-        at_death = ages[np.minimum(np.arange(len(ages)) + birthdays, len(ages) - 1)]
-        share = share + deaths.mean(-1)
-        admissions = admissions + np.einsum("asgd,yasd->yasg", deaths, admitted[:, at_death])
-        days_by_day = admitted[:, at_death] * days_each[:, ages]
-        days = days + np.einsum("asgd,yasd->yasg", deaths, days_by_day)
-    return LastYearUse(*map(base.per_person_year, (share, admissions, days)))
+
+def _counts(
+    base: BaseYear, deaths: tuple[Floats, Floats], hazards: Floats, means: Floats, sd_log: Floats
+) -> Floats:
+    """Admissions, then days, by single age. Risks go by age at death, and stays by age now."""
+    groups = zip(hazards.reshape(-1, LAST_DAYS), means, sd_log, strict=True)
+    use = np.array([_for_one_death(hazard.tobytes(), *stay) for hazard, *stay in groups])
+    admitted, days_each = use.swapaxes(0, 1).reshape(2, *hazards.shape[:2], 1, LAST_DAYS)
+    now = base.age_groups
+    older = np.append(now[1:], now[-1])
+    admissions = deaths[0] * admitted[now] + deaths[1] * admitted[older]
+    return np.array([admissions.sum(-1), (admissions * days_each[now]).sum(-1)])
 
 
 def _deaths_ahead(base: BaseYear) -> tuple[Floats, Floats]:
@@ -71,13 +80,14 @@ def _deaths_ahead(base: BaseYear) -> tuple[Floats, Floats]:
     )
 
 
-def _for_one_death(hazards: Floats, mean_days: Floats, sd_log: Floats) -> tuple[Floats, Floats]:
+@lru_cache(maxsize=1024)
+def _for_one_death(hazard_bytes: bytes, mean_days: float, sd_log: float) -> tuple[Floats, Floats]:
     """By days left to live: the expected admissions, and the days in hospital that each brings."""
-    days_each = mean_within(_DAYS_LEFT, mean_days[..., None], sd_log[..., None])
+    hazards = np.frombuffer(hazard_bytes)
+    days_each = mean_within(_DAYS_LEFT, mean_days, sd_log)
     still_in = np.diff(days_each, prepend=0)  # so many days after admission
-    admitted = np.zeros_like(days_each)
+    admitted = np.zeros(LAST_DAYS)
     for left in reversed(range(LAST_DAYS)):
-        earlier, since = admitted[..., left + 1 :], still_in[..., 1 : LAST_DAYS - left]
-        out = 1 - np.einsum("...d,...d", earlier, since)
-        admitted[..., left] = hazards[..., left] * out / (1 + hazards[..., left] * still_in[..., 0])
+        out = 1 - (admitted[left + 1 :] * still_in[1 : LAST_DAYS - left]).sum()
+        admitted[left] = hazards[left] * out / (1 + hazards[left] * still_in[0])
     return admitted, days_each

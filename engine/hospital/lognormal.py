@@ -9,9 +9,9 @@ _DEVIATES, _WEIGHTS = np.polynomial.hermite_e.hermegauss(12)
 _CORRECTIONS = 6
 
 
-def mean_within(limit_days: Floats, mean_days: Floats, sd_log: Floats) -> Floats:
+def mean_within(limit_days: Floats, mean_days: float, sd_log: float) -> Floats:
     """The mean of the shorter of a stay and a fixed limit."""
-    sd_log = np.maximum(sd_log, 1e-9)
+    sd_log = max(sd_log, 1e-9)
     distance = np.log(limit_days / mean_days) / sd_log
     return mean_days * ndtr(distance - sd_log / 2) + limit_days * ndtr(-distance - sd_log / 2)
 

@@ -1,6 +1,7 @@
 """One scenario at one point, ready to run: lives in, episodes out, block by block."""
 
 from collections.abc import Iterator
+from functools import cached_property
 from typing import NamedTuple
 
 import numpy as np
@@ -15,10 +16,12 @@ from engine.hospital.episodes import admit
 from engine.hospital.first_years import base_year
 from engine.hospital.people import population_parameters
 from engine.hospital.periods import Periods, cut_lives
+from engine.hospital.screen import Screen, make_screen, screened
 from engine.model import Parameters
+from engine.population.block import BLOCK_PERSONS
 from engine.population.demography import Demography
 from engine.population.lives import Lives
-from engine.streams import Streams
+from engine.streams import Streams, Word
 
 
 class Patients(NamedTuple):
@@ -43,12 +46,20 @@ class Simulation:
 
     def blocks(self, streams: Streams, founders: range, *, everyone: bool) -> Iterator[Patients]:
         """Unless `everyone` is needed, persons with no episode may be left out."""
-        for lives in self.demography.lives(streams, founders):
-            yield self._hospitalise(streams, lives)
+        key, demography = self.demography.key(streams), self.demography
+        if everyone or self.risks.last_years or not demography.only_founders:
+            blocks = demography.lives(streams, founders)
+        else:
+            chosen = screened(self._screen, key, founders, BLOCK_PERSONS)
+            blocks = demography.lives_of(streams, chosen)
+        return (self._hospitalise(key, lives) for lives in blocks)
 
-    def _hospitalise(self, streams: Streams, lives: Lives) -> Patients:
-        key, years = self.demography.key(streams), len(self.calendar.years)
+    @cached_property
+    def _screen(self) -> Screen:
+        return make_screen(self.risks, self.clock.end_years, self.frailty)
+
+    def _hospitalise(self, key: Word, lives: Lives) -> Patients:
         luck = draw_luck(key, np.ascontiguousarray(lives.persons["identity"]), self.frailty)
-        periods = cut_lives(self.cells, lives, luck.insurance, years)
+        periods = cut_lives(self.cells, lives, luck.insurance, len(self.calendar.years))
         calls = call_admissions(self.risks, self.clock, key, lives, luck, periods)
         return Patients(lives, periods, admit(self.stays, self.clock, lives.persons, calls))

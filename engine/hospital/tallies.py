@@ -25,8 +25,8 @@ _OF_PERSONS = (*tables.PERSONS, tables.AVERAGE_POPULATION, tables.YEARS_AT_RISK)
 
 
 class Counter(NamedTuple):
-    count: Callable[[Clock, Array, Index, Ints], None]
-    index: Index
+    add: Callable[[Clock, Array, Index, Ints], None]
+    where: Index
     shape: tuple[int, ...]
 
 
@@ -68,7 +68,7 @@ class Counting:
 
     def add(self, tallies: Tallies, periods: Periods, episodes: Array) -> None:
         for name, counter in self.of_episodes.items():
-            counter.count(self.clock, episodes, counter.index, tallies[name].reshape(-1))
+            counter.add(self.clock, episodes, counter.where, tallies[name].reshape(-1))
         if CENSUS in tallies:
             _count_census(episodes, tallies[CENSUS])
         if STOCK in tallies:
@@ -77,7 +77,7 @@ class Counting:
             seen = np.zeros((len(periods.first), 2), np.int64)
             _count_readmitted(self.clock, episodes, periods, seen, tallies[READMITTED])
 
-    def finish(self, tallies: Tallies, scale: float, targets: BedTargets) -> dict[str, Floats]:
+    def finish(self, tallies: Tallies, scale: float, targets: BedTargets) -> dict[str, Array]:
         finished = {name: scale * self._episode_table(name, tallies) for name in self.of_episodes}
         if CENSUS in tallies:
             census = scale * tallies[CENSUS].cumsum()[:-1]
@@ -106,7 +106,7 @@ class Counting:
             found |= {table.name: exactly for table in tables.PERSONS}
         return found
 
-    def _regrouped(self, by_cell: Array, labels: Labels) -> Floats:
+    def _regrouped(self, by_cell: Array, labels: Labels) -> Array:
         index, shape = self.grid.index(labels), tuple(map(len, labels.values()))
         places = np.add.outer(np.arange(len(by_cell)) * index.year_step, index.by_cell)
         if by_cell.ndim > places.ndim:
