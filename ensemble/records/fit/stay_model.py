@@ -108,7 +108,13 @@ def _sd_effects(
         slope = summed_like(slope, effect.shape) - (pull * effect if term else 0)
         effect += (slope / (summed_like(information, effect.shape) + pull)).clip(-0.3, 0.3)
         _keep_in_range(effects, lengths, mean.shape)
-    return effects, 1 / math.sqrt(information.sum() + pull)
+    from_means = _variance_from_means(effects[()].item()) / lengths.stays.sum()
+    return effects, math.sqrt(1 / (information.sum() + pull) + from_means)
+
+
+def _variance_from_means(sd_log: float) -> float:
+    """The means are estimates too, and a lognormal's information passes on this much error."""
+    return (sd_log / (2 + sd_log**2)) ** 2 * math.expm1(sd_log**2)
 
 
 def _keep_in_range(effects: dict[Term, Floats], lengths: Lengths, shape: tuple[int, ...]) -> None:
@@ -158,4 +164,6 @@ def _as_rows(stays: Stays, mean: dict[Term, Floats], sd: dict[Term, Floats]) -> 
         for term, effect in mean.items()
         for cell in np.ndindex(effect.shape)
     ]
-    return pd.DataFrame(rows, columns=[*dims, "mean_log", "sd_log"]).fillna("any")
+    frame = pd.DataFrame(rows, columns=[*dims, "mean_log", "sd_log"])
+    # Among blanks alone, labels such as 041 or 90+ would be read as numbers.
+    return frame.fillna({dim: "any" for dim in dims if dim != "sex"})
