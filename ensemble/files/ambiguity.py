@@ -20,7 +20,7 @@ if TYPE_CHECKING:
     from ensemble.files.column import Column
 
 _ORDERS = ("dmy", "mdy")
-_ENOUGH_TO_SUSPECT = 5
+_ENOUGH_TO_TELL = 5
 
 
 def refusal(column: "Column", texts: Array, problem: str, fix: str) -> InputError:
@@ -49,11 +49,23 @@ def decimal_mark(column: "Column") -> str:
         raise refusal(column, rarer, "but other rows use the other decimal mark", fix)
     if points.any() or commas.any():
         return "." if points.any() else ","
+    if grouping := _grouping_mark(cells, used, doubts):
+        return "," if grouping == "." else "."
     beside = Cells.of(column.source.sample)
     proved = [mark for mark in ".," if beside.matching(proving(mark)).any()]
     if len(proved) != 1:
         raise refusal(column, doubts, "which is ambiguous: thousands or decimals", fix)
     return proved[0]
+
+
+def _grouping_mark(cells: Cells, used: Array, doubts: Array) -> str | None:
+    """Among many like `1,037` and `783`, decimals would sometimes have one or two digits."""
+    counts = np.count_nonzero(doubts), np.count_nonzero(used & cells.matching(r"[1-9]\d\d"))
+    marks = [mark for mark in ".," if (doubts & cells.matching(doubtful(mark))).any()]
+    ungrouped = (used & cells.matching(r"\d{4,}")).any()
+    return (
+        marks[0] if min(counts) >= _ENOUGH_TO_TELL and len(marks) == 1 and not ungrouped else None
+    )
 
 
 def date_order(column: "Column", days: Cells) -> str:
@@ -96,5 +108,5 @@ def _proofs(texts: list[str]) -> dict[str, list[str]]:
 def _turned_by_excel(days: Cells, used: Array, unsure: list[str]) -> list[str]:
     """In the wrong locale, days up to 12 become swapped dates, while the others stay as text."""
     dates = list(days.marked(used & days.matching(YEAR_FIRST)).values())
-    enough = min(len(dates), len(unsure)) >= _ENOUGH_TO_SUSPECT and _proofs(unsure)
+    enough = min(len(dates), len(unsure)) >= _ENOUGH_TO_TELL and _proofs(unsure)
     return dates if enough and all(int(date[-2:]) <= 12 for date in dates) else []

@@ -30,6 +30,7 @@ _ONWARD = re.compile(
     r"(?:and|or|&) ?(?:over|older|above|more|up|upwards?|later|after))"
 )
 _OVER = re.compile(rf"(?:>|over|above|older than|more than|after) ?{_N}")
+_WITH_EXPONENT = re.compile(r"\d(?:\.\d+)?e\+?0?\d")
 _MONTH_AND_NUMBER = re.compile(r"(\d\d?)[-/. ]+([a-z]{3,4})\.?|([a-z]{3,4})[-/. ]+(\d\d?)")
 _HYPHENS = str.maketrans(dict.fromkeys(DASHES, "-") | {"_": " "})
 
@@ -38,6 +39,8 @@ def readings(text: str) -> list[Span]:
     """The bands that a text may stand for, likeliest first."""
     bare = FOOTNOTE_MARK.sub("", text).lower().translate(_HYPHENS)
     bare = " ".join(_FILLER.sub(" ", bare).split())
+    if _WITH_EXPONENT.fullmatch(bare):
+        bare = f"{float(bare):g}"
     spans = []
     if ends := _numbers(_CLOSED, bare):
         first, last = ends[0], ends[-1]

@@ -12,13 +12,17 @@ from ensemble.files.header import Header, Row
 class Body(NamedTuple):
     columns: list[Cells]
     lines: Array
-    overlong: dict[int, int]  # by line, the number of cells in each row wider than the header
+    misfits: dict[int, int]  # by line, the number of cells in each row with too many or too few
 
 
 def body_of(rows: list[Row], header: Header) -> Body:
     width = len(header.names)
     rows = [row for row in rows if row.line > header.last_line]
-    overlong = {line: len(cells) for line, cells in rows if "".join(cells[width:]).strip()}
+    misfits = {
+        line: len(cells)
+        for line, cells in rows
+        if len(cells) < header.least_cells or "".join(cells[width:]).strip()
+    }
     padded = [cells + [""] * (width - len(cells)) for _, cells in rows]
     columns = [Cells.of(cells[position] for cells in padded) for position in range(width)]
-    return Body(columns, np.array([row.line for row in rows], dtype=np.int32), overlong)
+    return Body(columns, np.array([row.line for row in rows], dtype=np.int32), misfits)

@@ -131,8 +131,8 @@ def joined(blocks: Iterable[Body], name: str) -> Body:
         limits.refuse_above(limits.FILE_CELLS, cells, "cells", name)
     # Each column is taken out of the blocks as it is merged, so that it is never held twice.
     columns = [_merged([body.columns.pop(0) for body in bodies]) for _ in list(bodies[0].columns)]
-    overlong = {line: count for body in bodies for line, count in body.overlong.items()}
-    return Body(columns, np.concatenate([body.lines for body in bodies]), overlong)
+    misfits = {line: count for body in bodies for line, count in body.misfits.items()}
+    return Body(columns, np.concatenate([body.lines for body in bodies]), misfits)
 
 
 def read_parquet(stream: IO[bytes], name: str) -> list[tuple[str, Cells]]:

@@ -125,7 +125,9 @@ class Column:
             if text.casefold() not in missing:
                 spellings.setdefault(text.casefold().removesuffix("."), Counter())[text] = count
         codes = {text: code for code, texts in enumerate(spellings.values()) for text in texts}
-        labels = tuple(texts.most_common(1)[0][0] for texts in spellings.values())
+        labels = tuple(
+            max(texts, key=lambda t: (texts[t], -len(t))) for texts in spellings.values()
+        )
         return _coded(self._read("a label", codes.get), labels)
 
     def identities(self) -> Parsed:

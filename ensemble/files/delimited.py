@@ -11,7 +11,7 @@ from ensemble.errors import InputError
 from ensemble.files import limits
 from ensemble.files.body import Body, body_of
 from ensemble.files.encoding import mended, text_blocks
-from ensemble.files.header import ROWS_SEARCHED, Header, Row, find_header, is_value
+from ensemble.files.header import ROWS_SEARCHED, Header, Row, find_header, is_comment, is_value
 from ensemble.files.source import Source
 
 FIRST_BLOCK_CHARACTERS = 500_000  # a file that fits is read without pyarrow
@@ -39,7 +39,7 @@ def read_delimited(stream: IO[bytes], source: Source) -> tuple[Header, Body]:
     delimiter = source.options.get("delimiter") or (declared[1] if declared else _sniff(top.text))
     source.points_may_group = delimiter != ","
     rows = _rows(top, delimiter, source)
-    header = find_header(rows[: ROWS_SEARCHED + (source.options.get("header_row") or 0)], source)
+    header = find_header(rows, source)
     body = body_of(rows, header)
     if (second := next(blocks, None)) is None:
         return header, body
@@ -104,7 +104,8 @@ def _sniff(text: str) -> str:
 
 def _rows(block: Block, delimiter: str, source: Source) -> list[Row]:
     lines = [*(f"{line}\n" for line in block.text.removesuffix("\n").split("\n")), _END]
-    lines = ["\n" if line.startswith("# ") and line[2:5] != "of " else line for line in lines]
+    one_cell = str.maketrans({delimiter: "\u00a0", '"': "'"})
+    lines = [line.translate(one_cell) if is_comment(line) else line for line in lines]
     reader = csv.reader(lines, delimiter=delimiter, skipinitialspace=True)
     rows, start = [], 0
     try:

@@ -27,6 +27,14 @@ _FOREIGN_WORD = re.compile(r"[^\x00-\x7f\udc96\udca0]{3,}")
 _FIX = f"Save it as UTF-8, or name its encoding as with {option('encoding', 'cp1251')}."
 
 
+def study_text(raw: bytes, name: str) -> str:
+    source = Source(name, {}, row_word="line")
+    try:
+        return mended("".join(text_blocks(io.BytesIO(raw), source)), 1, source)
+    except InputError as error:  # a study has no place to name its own encoding
+        raise InputError(error.problem, error.place, "Save it as UTF-8 text.") from None
+
+
 def text_blocks(stream: IO[bytes], source: Source) -> Iterator[str]:
     """The text in pieces, yet to be `mended`, with every kind of line end as a line feed."""
     raw, size = stream.read(BLOCK_BYTES), 0

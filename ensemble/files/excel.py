@@ -41,8 +41,11 @@ def read_workbook(stream: IO[bytes], source: Source) -> tuple[Header, Body]:
         raise InputError("It is not an Excel workbook, or is damaged.", source.name, fix) from None
     if len(book.worksheets) > 1:
         source.name += f", sheet {sheet.title}"
-    header = find_header(rows[: ROWS_SEARCHED + (source.options.get("header_row") or 0)], source)
-    return header, body_of(rows, header)._replace(overlong={})
+    width = max((len(row.cells) for row in rows[:ROWS_SEARCHED]), default=0)
+    for row in rows[:ROWS_SEARCHED]:  # unlike a line of text, a sheet's header has no last cell
+        row.cells.extend([""] * (width - len(row.cells)))
+    header = find_header(rows, source)
+    return header, body_of(rows, header)._replace(misfits={})
 
 
 def _refuse_if_huge(stream: IO[bytes], name: str) -> None:

@@ -15,9 +15,11 @@ from ensemble.files.reading import option
 from ensemble.files.source import Source
 
 ROWS_SEARCHED = 200
+COMMENT = r"(?:#+ |```).*"
 
 _UNIT = re.compile(
-    r"[(\[].*[)\]]|per .*|%|(?:in )?(?:years|months|weeks|days|thousands|persons|kg)", re.IGNORECASE
+    r"[(\[].*[)\]]|per .*|[-%]|(?:in )?(?:years|months|weeks|days|thousands|persons|number|count)",
+    re.IGNORECASE,
 )
 
 
@@ -33,15 +35,18 @@ class Row(NamedTuple):
 class Header(NamedTuple):
     names: list[str]
     last_line: int
+    least_cells: int  # a row may leave out the last columns only if they are usually empty
 
 
-def find_header(top: list[Row], source: Source) -> Header:
+def find_header(every: list[Row], source: Source) -> Header:
+    top = every[: ROWS_SEARCHED + (source.options.get("header_row") or 0)]
     rows = [Row(line, [clean(cell) for cell in cells]) for line, cells in top]
     rows = [row for row in rows if row.filled]
     if not rows:
         raise InputError("It is empty.", source.name, "Expected a header and at least one row.")
     width = max(len(row.cells) for row in rows)
     limits.refuse_above(limits.COLUMNS, width, "columns", source.name)
+    written = {line: len(cells) for line, cells in rows}
     rows = [Row(line, cells + [""] * (width - len(cells))) for line, cells in rows]
     if "header_row" not in source.options:
         rows = [row for row in rows if not is_comment(row.cells[0])] or rows
@@ -49,14 +54,17 @@ def find_header(top: list[Row], source: Source) -> Header:
     names, last_line = _names(rows, at), rows[at].line
     if at + 1 < len(rows) and _is_units(units := rows[at + 1]):
         pairs = zip(names, units.cells, strict=True)
-        names = [f"{name} ({unit.strip('()[]')})" if unit else name for name, unit in pairs]
+        names = [
+            f"{name} ({unit.strip('()[]')})" if unit.strip("-") else name for name, unit in pairs
+        ]
         last_line = units.line
-    in_use = _columns_in_use(rows[at:]) | {n for n, name in enumerate(names) if name}
-    return Header(names[: max(in_use) + 1], last_line)
+    in_use = {n for n in _columns_in_use(rows[at:]) if n < written[rows[at].line]}
+    last = max(in_use | {n for n, name in enumerate(names) if name})
+    return Header(names[: last + 1], last_line, max(in_use, default=0) + 1)
 
 
-def is_comment(first_cell: str) -> bool:
-    return bool(re.match(r"#+ (?!of )|#[a-z]{2}|```", first_cell, re.IGNORECASE))
+def is_comment(text: str) -> bool:
+    return bool(re.match(COMMENT, text)) and not text.startswith("# of ")
 
 
 def is_value(cell: str) -> bool:
@@ -109,9 +117,9 @@ def _could_name(row: Row) -> bool:
     if row.cells[0].endswith(":"):
         return False
     spans = [found[0] for cell in values if (found := readings(cell))]
-    steps = {after.start - before.stop for before, after in itertools.pairwise(spans)}
+    in_turn = any(a.stop == b.start or b.stop == a.start for a, b in itertools.pairwise(spans))
     years = all(1800 < span.start < 2200 for span in spans) and not is_value(row.cells[0])
-    return len(spans) == len(values) and (0 in steps or years)
+    return len(spans) == len(values) and (in_turn or years)
 
 
 def _heads_the_rest(row: Row, rest: list[Row], above: Row) -> bool:

@@ -56,6 +56,8 @@ def _from_file(file: Path, source: Source, place: str) -> Sheet:
     if mark and book.lower().endswith((".xlsx", ".xlsm")):
         file, source.options["sheet"] = file.with_name(book), title
     source.name = str(file)
+    if "\0" in source.name:
+        raise InputError(f"{source.name!r} cannot be the name of a file.", place)
     try:
         with file.open("rb") as stream:
             limits.refuse_above(limits.FILE_BYTES, file.stat().st_size, "bytes", source.name)
@@ -92,13 +94,15 @@ def _numbered(source: Source, columns: Columns) -> Sheet:
 
 def _headed(source: Source, header: Header, body: Body) -> Sheet:
     sheet = tidy(Sheet.of(source, zip(header.names, body.columns, strict=True), body.lines))
-    overlong = np.isin(sheet.lines, list(body.overlong))
-    if overlong.any():
-        line = int(sheet.lines[overlong.argmax()])
-        problem = f"Expected {len(header.names)} cells, found {body.overlong[line]}."
+    misfits = np.isin(sheet.lines, list(body.misfits))
+    if misfits.any():
+        line = int(sheet.lines[misfits.argmax()])
+        problem = f"Expected {len(header.names)} cells, found {body.misfits[line]}."
         fix = (
             "Put quotes round a cell that holds the delimiter, or name the delimiter as with "
             f"{option('delimiter', 'semicolon')}."
+            if body.misfits[line] > len(header.names)
+            else "Add the missing cells, or see whether the file was cut short."
         )
         raise InputError(problem, source.place(line), fix)
     return sheet

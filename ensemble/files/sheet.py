@@ -2,9 +2,6 @@
 
 from collections.abc import Iterable
 from dataclasses import dataclass
-from pathlib import Path
-from types import SimpleNamespace
-from typing import Any
 
 from engine.arrays import Array
 from ensemble.errors import InputError, suggestion
@@ -68,12 +65,3 @@ class Sheet:
         if option:
             fix += f" Name it with {option}."
         raise InputError(f"There is no column {names[0]!r}.", self.name, fix)
-
-
-def read_sheet(given: Any, folder: Path, place: str) -> Any:
-    """Rows of text, until the design's points are read with `open_sheet`."""
-    from ensemble.files.open import open_sheet
-
-    sheet = open_sheet(given, folder=folder, place=place)
-    rows = [sheet.row(row) for row in range(len(sheet))]
-    return SimpleNamespace(name=sheet.name, header=sheet.header, rows=rows)

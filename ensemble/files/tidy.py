@@ -9,7 +9,7 @@ import numpy as np
 from engine.arrays import Array
 from ensemble.errors import InputError
 from ensemble.files.column import Column
-from ensemble.files.header import is_comment, is_value
+from ensemble.files.header import COMMENT, is_value
 from ensemble.files.names import fold, quoted, usual
 from ensemble.files.sheet import Sheet
 
@@ -26,26 +26,33 @@ _NEVER_A_LABEL_IN = {fold(name) for dim in ("age", "sex", "year") for name in us
 
 
 def tidy(sheet: Sheet) -> Sheet:
+    if not sheet.columns:
+        return sheet
     filled = np.zeros(len(sheet), dtype=np.int16)
     for column in sheet.columns:
         filled += ~column.cells.empty()[column.cells.codes]
-    sheet = _without(sheet, (filled == 0) | _repeated_headers(sheet), "")
-    sheet = _without(sheet, _footnotes(sheet), "a footnote")
-    sheet = _without(sheet, _totals(sheet), "a total")
+    first = sheet.columns[0].cells
+    comments = (filled == 1) & first.matching_words(COMMENT)[first.codes]
+    _tell(sheet, comments, "a comment")
+    sheet = _without(sheet, (filled == 0) | comments | _repeated_headers(sheet))
+    for find, what in ((_footnotes, "a footnote"), (_totals, "a total")):
+        _tell(sheet, rows := find(sheet), what)
+        sheet = _without(sheet, rows)
     kept = [c for c in sheet.columns if c.name or not c.cells.empty()[c.cells.codes].all()]
     return Sheet(sheet.source, kept, sheet.lines)
 
 
-def _without(sheet: Sheet, rows: Array, what: str) -> Sheet:
-    if not rows.any():
-        return sheet
-    if what:
+def _without(sheet: Sheet, rows: Array) -> Sheet:
+    return sheet.take(~rows) if rows.any() else sheet
+
+
+def _tell(sheet: Sheet, rows: Array, what: str) -> None:
+    if rows.any():
         first, others = int(rows.argmax()), np.count_nonzero(rows) - 1
         shown = quoted(", ".join(filter(None, sheet.row(first))))
         more = f", and {others:,} more like it" if others else ""
         where = f"{sheet.source.row_word} {sheet.lines[first]}"
         sheet.source.note(f"Left out {where} ({shown}) as {what}{more}.")
-    return sheet.take(~rows)
 
 
 def _repeated_headers(sheet: Sheet) -> Array:
@@ -62,9 +69,11 @@ def _footnotes(sheet: Sheet) -> Array:
     notes = np.zeros(len(sheet), dtype=bool)
     for row in range(len(sheet) - 1, max(0, len(sheet) - _MOST_NOTES), -1):
         cells = [cell for cell in sheet.row(row) if cell]
-        marked = _NOTE.match(cells[0]) or is_comment(cells[0])
+        marked = _NOTE.match(cells[0])
         values = sum(map(is_value, cells))
-        if values > (1 if marked else 0):
+        if values > (
+            1 if marked and re.search("[:©]", cells[0]) else 0
+        ):  # as in "Source: ONS, 2020"
             break
         apart = sheet.lines[row] > sheet.lines[row - 1] + 1
         alone = len(cells) == 1 and len(sheet.columns) > 1

@@ -1,6 +1,7 @@
 """YAML 1.2 as plain data that remembers where each entry was written."""
 
-import codecs
+import re
+import unicodedata
 from dataclasses import dataclass, field
 from pathlib import Path
 from typing import Any, NamedTuple
@@ -10,11 +11,16 @@ from ruamel.yaml.error import YAMLError
 from ruamel.yaml.nodes import MappingNode, Node, ScalarNode, SequenceNode
 
 from ensemble.errors import InputError
-from ensemble.files.limits import DEPTH, STUDY_BYTES, STUDY_ENTRIES
+from ensemble.files.encoding import study_text
+from ensemble.files.limits import DEPTH, STUDY_BYTES, STUDY_ENTRIES, refuse_above
 
 KeyPath = tuple[str | int, ...]
 
 _CORE_TAGS = {f"tag:yaml.org,2002:{kind}" for kind in ("null", "bool", "int", "float")}
+# What comes along when a study is copied from a web page or a word processor.
+_PASTED_SPACES = str.maketrans({"\u00a0": " ", "\u202f": " ", "\u200b": "", "\ufeff": ""})
+_FENCE = re.compile(r"^```\w* *$", re.MULTILINE)
+_CURLY_QUOTED = re.compile("[\u201c\u2018]([^\u201c\u201d\u2018\u2019]*)[\u201d\u2019]")
 
 
 class Origin(NamedTuple):
@@ -58,11 +64,10 @@ def _text_of(file: Path) -> str:
         raise InputError(f"Cannot read it: {error.strerror}.", str(file)) from None
     if len(raw) > STUDY_BYTES:
         raise InputError("It is over 2 MB.", str(file), "Put large tables in files of their own.")
-    wide = raw.startswith((codecs.BOM_UTF16_LE, codecs.BOM_UTF16_BE))
-    try:
-        return raw.decode("utf-16" if wide else "utf-8-sig")
-    except UnicodeError:
-        return raw.decode("cp1252", errors="replace")
+    text = unicodedata.normalize("NFC", study_text(raw, str(file))).translate(_PASTED_SPACES)
+    # Parsing is slow, so entries are first counted roughly.
+    refuse_above(STUDY_ENTRIES, text.count("\n") + text.count(","), "lines and commas", str(file))
+    return _FENCE.sub("", text)
 
 
 class _Reader:
@@ -70,7 +75,7 @@ class _Reader:
         self._name, self._folder = name, folder
         self._yaml = YAML(typ="safe", pure=True)
         self._yaml.max_depth = DEPTH
-        self._entries = 0
+        self._entries = self._characters = 0
         self.origins: dict[KeyPath, Origin] = {}
 
     def read(self, text: str) -> Any:
@@ -96,8 +101,11 @@ class _Reader:
             return self._mapping(node, path)
         if isinstance(node, SequenceNode):
             return [self._entry(item, item, (*path, n)) for n, item in enumerate(node.value)]
+        self._characters += len(node.value)  # aliases can repeat a long text without end
+        refuse_above(STUDY_BYTES, self._characters, "characters", self._place(node))
         if node.tag not in _CORE_TAGS:
-            return node.value
+            quoted = None if getattr(node, "style", None) else _CURLY_QUOTED.fullmatch(node.value)
+            return quoted[1] if quoted else node.value
         try:
             return self._yaml.constructor.construct_object(node)
         except (ValueError, KeyError):
@@ -109,6 +117,7 @@ class _Reader:
         for key, value in node.value:
             if not isinstance(key, ScalarNode):
                 raise InputError("A key must be a name.", self._place(key))
+            self._characters += len(key.value)
             if key.tag == "tag:yaml.org,2002:merge" and isinstance(value, MappingNode):
                 merged |= self._plain(value, path)
             elif key.value in own:

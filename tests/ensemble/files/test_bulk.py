@@ -56,7 +56,7 @@ def test_blocks_give_what_the_plain_reader_does(saved, monkeypatch, frame, style
     lines = frame.to_csv(index=False, **style).split("\n")
     sep = style.get("sep", ",")
     lines[700:700] = ["", sep * 4, sep.join(["NA", "1 234", "never", "?", "A"])]
-    lines[1000:1000] = [sep.join(["P1", "n/a"]), "# a comment, with a comma", lines[0]]
+    lines[1000:1000] = [sep.join(["P1", "n/a", "", "", ""]), "# a comment, with a comma", lines[0]]
     file = saved("\r\n".join(["A title", *lines, "Total", "Source: a test"]), encoding=code_page)
     plain, expected = contents(file)
     read_in_small_blocks(monkeypatch)

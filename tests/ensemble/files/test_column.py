@@ -50,6 +50,11 @@ def test_what_is_no_number_is_marked_with_a_reason(text):
         parsed.strict(blank_ok=True)
 
 
+def test_many_separators_among_plain_hundreds_separate_thousands():
+    days = [783, 1037, 1182, 2048, 144, 1113, 1189, 718, 456, 900]
+    assert column(*(f"{n:,}" for n in days)).numbers().strict().tolist() == days
+
+
 @quick
 @given(st.lists(st.floats(allow_nan=False, allow_infinity=False), min_size=1), st.booleans())
 def test_any_float_reads_back_exactly(numbers, comma):

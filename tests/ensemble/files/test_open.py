@@ -152,6 +152,8 @@ REFUSED = {
     "no rows": HEADER,
     "Cannot find the header": ROWS,
     "line 3: Expected 4 cells, found 5": CLEAN.replace("30", "3,0"),
+    "line 2: Expected 4 cells, found 5": CLEAN.replace(",2\n", ",2.0\n").replace(".", ","),
+    "line 5: Expected 4 cells, found 3": CLEAN[:-8],
     "line 3: A quote is not closed": CLEAN.replace("Orléans,5+", '"Orléans,5+'),
     "not text": bytes(5000),
     "old .xls": b"\xd0\xcf\x11\xe0" + bytes(100),
