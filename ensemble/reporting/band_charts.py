@@ -77,9 +77,17 @@ def _error(frame: pd.DataFrame, subject: str, prefix: str) -> Band:
 
 
 def band_chart(
-    frame: pd.DataFrame, title: str, *, side_by_side: bool = False, order: Sequence[str] = ()
+    frame: pd.DataFrame,
+    title: str,
+    *,
+    side_by_side: bool = False,
+    pickable: bool = False,
+    order: Sequence[str] = (),
 ) -> Chart:
-    """Scenarios share a panel unless `side_by_side`. Each is coloured by its place in `order`."""
+    """Scenarios share a panel unless `side_by_side`. Each is coloured by its place in `order`.
+
+    Where the reader can pick out one scenario, the caption speaks of all the bands that it has.
+    """
     layout = arrange(labels_in(frame, besides=["scenario"]))
     scenarios = ["scenario"]
     if layout.along is None:
@@ -90,7 +98,7 @@ def band_chart(
         grid = Grid(frame, layout.panels, scenarios, [layout.along])
     crowded = layout.continuous and len(grid.series) > 1
     measure = _with_known_bands(_measure_of(frame), grid)
-    drawn = measure._replace(bands=measure.bands[:1]) if crowded else measure
+    drawn = measure._replace(bands=measure.bands[:1]) if crowded and not pickable else measure
     names = [str(label) for (label,) in grid.positions]
     return Chart(
         Kind.FAN if layout.continuous else Kind.DOTS,

@@ -45,7 +45,7 @@ def _chart_of(frame: pd.DataFrame) -> Chart:
     if lacking := [column for column in frame.attrs["labels"] if column not in frame]:
         fix = "Choose rows if you wish, but keep every column."
         raise InputError(f"The frame lacks the column {lacking[0]!r}.", fix=fix)
-    summed = {d: v for d, v in frame.attrs.get("where", {}).items() if d not in frame}
+    summed = {d: v for d, v in frame.attrs["where"].items() if d not in frame}
     title = qualified(title_of(frame), {dim: ", ".join(labels) for dim, labels in summed.items()})
     if kind == "sensitivity":
         return sensitivity_chart(frame, title)

@@ -64,7 +64,7 @@ class Sections:
 
     def view(self, view: View) -> Exhibit:
         by = f", by {view.breakdown.replace('_', ' ')}" if view.breakdown else ""
-        chart = band_chart(view.frame, title_of(view.frame) + by, order=self._order)
+        chart = band_chart(view.frame, title_of(view.frame) + by, pickable=True, order=self._order)
         exhibit = self._exhibit(chart, view.frame)
         if view.narrowed:
             exhibit.notes.append(

@@ -59,7 +59,9 @@ def _answers(findings: Findings) -> Iterator[Sheet]:
         ("Comparisons", "Each scenario's headlines against the baseline"): each(
             answers, "contrast"
         ),
-        ("Differences", "The course of the first of those"): [(lead, findings.differences)],
+        ("Differences", "The course of the first headline's differences"): [
+            (lead, findings.differences)
+        ],
         ("Waterfall", "What each change adds to its scenario"): [(lead, findings.waterfall)],
         ("Chances", "The chance of exceeding a limit"): each(findings.chances, "course"),
         ("Sensitivity", "How much each assumption matters"): each(answers, "influence"),
@@ -68,11 +70,11 @@ def _answers(findings: Findings) -> Iterator[Sheet]:
     for (name, about), titled in groups.items():
         frames = [_titled(frame, title) for title, frame in titled if frame is not None]
         if frames:
-            yield Sheet(name, about, _stacked(frames, ["figure", "unit"]), frames)
+            yield Sheet(name, about, _stacked(frames, ["headline", "measured in"]), frames)
 
 
 def _titled(frame: pd.DataFrame, title: str) -> pd.DataFrame:
-    return frame.assign(figure=title, unit=frame.attrs["unit"])
+    return frame.assign(**{"headline": title, "measured in": frame.attrs["unit"]})
 
 
 def _tables(findings: Findings) -> Iterator[Sheet]:
@@ -90,9 +92,13 @@ def _stacked(frames: Sequence[pd.DataFrame], leading: list[str]) -> pd.DataFrame
     labels = list(
         dict.fromkeys([*leading, *(d for frame in frames for d in frame.attrs["labels"])])
     )
-    whole = [f.assign(**{d: SUMMED for d in labels if d not in f}) for f in frames]
+    whole = [f.assign(**{d: _summed(f, d) for d in labels if d not in f}) for f in frames]
     stacked = pd.concat(whole, ignore_index=True)
     return stacked[[*labels, *stacked.columns.drop(labels)]]
+
+
+def _summed(frame: pd.DataFrame, dim: str) -> str:
+    return ", ".join(frame.attrs["where"].get(dim, [SUMMED]))
 
 
 def _assumptions(findings: Findings) -> pd.DataFrame:

@@ -132,10 +132,12 @@ function explore(viewsByTable) {
       const chosen = series.filter(({ name }) => name === scenario.value);
       return { title, series: chosen.length ? chosen : series };
     });
-    figure.querySelector("h3").textContent = chart.title;
+    const isPicked = panels[0].series.length < chart.panels[0].series.length;
+    const title = isPicked ? `${chart.title}: ${scenario.value}` : chart.title;
+    figure.querySelector("h3").textContent = title;
     figure.querySelector(".caption").textContent = chart.caption;
     figure.querySelector(".notes").replaceChildren(...notes.map((note) => element("li", "", note)));
-    show(figure, { ...chart, panels });
+    show(figure, { ...chart, title, panels });
   };
   document.getElementById("choices").addEventListener("change", update);
   update();

@@ -67,6 +67,8 @@ def test_the_reader_picks_a_table_a_scenario_and_a_breakdown(page, store):
     )
     expected = [[pytest.approx(rows["mean"].tolist())] for _, rows in frame.groupby("age")]
     assert lines_in(page, "#explorer") == expected
+    assert page.locator("#explorer h3").inner_text() == "Residents, by age: Both plans"
+    assert "no probability" in page.locator("#explorer .caption").inner_text()
     assert page.locator("#explorer h4").all_inner_texts() == ["Age 0-29", "Age 30-64", "Age 65+"]
 
     page.select_option("[name=table]", "stays")
