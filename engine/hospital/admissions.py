@@ -66,6 +66,8 @@ class Climbers(NamedTuple):
     identity: Ints
     threshold: Floats
     ceiling: Floats
+    cell: Ints
+    height: Floats
     draws: tuple[Floats, ...]
 
 
@@ -74,8 +76,8 @@ def call_admissions(
 ) -> Array:
     """The calls for a bed, in no order of time."""
     block, size = Block(key, lives.persons, lives.births, luck, periods), len(lives.persons)
-    whole, real = np.empty((2, size), np.int64), np.empty((6, size))
-    climbers = Climbers(whole[0], whole[1], real[0], real[1], tuple(real[2:]))
+    whole, real = np.empty((3, size), np.int64), np.empty((7, size))
+    climbers = Climbers(whole[0], whole[1], real[0], real[1], whole[2], real[2], tuple(real[3:]))
     room = size * (2 + int(clock.end_years) // 4)
     while True:
         calls = np.empty(room, CALL)
@@ -117,45 +119,63 @@ def _call_ordinary(
 ) -> int:
     """Round n visits everyone's n-th lowest point, so that its draws can be vectorised."""
     active, occurrence = _start_climbing(risks, clock, block, climbers), 0
-    gaps, moments, case_draws, stay_draws = climbers.draws
+    gaps = climbers.draws[0]
     while active:
         identities = climbers.identity[:active]
         fill_uniforms(block.key, identities, Process.ORDINARY.value, occurrence, climbers.draws)
         to_exponentials(gaps[:active])
-        remaining = 0
+        _locate(risks, clock, block, climbers, active)
+        count = _call_those_under(clock, climbers, active, calls, count)
         for slot in range(active):
-            person, time = climbers.person[slot], moments[slot] * clock.end_years
-            cell, threshold = cell_at(block.periods, person, time), climbers.threshold[slot]
-            draws = (case_draws[slot], stay_draws[slot], 0.0)
-            _add(calls, count, Kind.ORDINARY, person, cell, time, draws)
-            count += threshold < _height(risks, clock, block, person, cell, time)
-            threshold += gaps[slot]
-            ceiling = climbers.ceiling[slot]
-            remaining = _keep(climbers, remaining, person, identities[slot], threshold, ceiling)
-        active, occurrence = remaining, occurrence + 1
+            climbers.threshold[slot] += gaps[slot]
+        active, occurrence = _drop_those_above(climbers, active), occurrence + 1
     return count
 
 
 @inline
 def _start_climbing(risks: Risks, clock: Clock, block: Block, climbers: Climbers) -> int:
-    active, periods = 0, block.periods
-    for person in range(len(block.persons)):
+    periods = block.periods
+    for person, life in enumerate(block.persons):
         highest = 0.0
         for row in range(periods.first[person], periods.first[person + 1]):
             highest = max(highest, risks.highest_hazard[periods.rows[row].cell])
-        ceiling = highest * block.luck.frailty[person] * clock.end_years
-        identity, threshold = block.persons[person].identity, block.luck.first_threshold[person]
-        active = _keep(climbers, active, person, identity, threshold, ceiling)
-    return active
+        climbers.person[person], climbers.identity[person] = person, life.identity
+        climbers.threshold[person] = block.luck.first_threshold[person]
+        climbers.ceiling[person] = highest * block.luck.frailty[person] * clock.end_years
+    return _drop_those_above(climbers, len(block.persons))
 
 
 @inline
-def _keep(
-    climbers: Climbers, slot: int, person: int, identity: int, threshold: float, ceiling: float
-) -> int:
-    climbers.person[slot], climbers.identity[slot] = person, identity
-    climbers.threshold[slot], climbers.ceiling[slot] = threshold, ceiling
-    return slot + (threshold < ceiling)
+def _drop_those_above(climbers: Climbers, active: int) -> int:
+    kept = 0
+    for slot in range(active):
+        threshold, ceiling = climbers.threshold[slot], climbers.ceiling[slot]
+        person, identity = climbers.person[slot], climbers.identity[slot]
+        climbers.person[kept], climbers.identity[kept] = person, identity
+        climbers.threshold[kept], climbers.ceiling[kept] = threshold, ceiling
+        kept += threshold < ceiling
+    return kept
+
+
+@inline
+def _locate(risks: Risks, clock: Clock, block: Block, climbers: Climbers, active: int) -> None:
+    for slot in range(active):
+        person, time = climbers.person[slot], climbers.draws[1][slot] * clock.end_years
+        cell = climbers.cell[slot] = cell_at(block.periods, person, time)
+        climbers.height[slot] = _height(risks, clock, block, person, cell, time)
+
+
+@inline
+def _call_those_under(clock: Clock, climbers: Climbers, active: int, calls: Array, count: int) -> int:
+    """Every point is written, and the next overwrites it unless it counts: no branch to mispredict."""
+    _, moments, case_draws, stay_draws = climbers.draws
+    for slot in range(active):
+        person, cell = climbers.person[slot], climbers.cell[slot]
+        draws = (case_draws[slot], stay_draws[slot], 0.0)
+        under = climbers.threshold[slot] < climbers.height[slot]
+        _add(calls, count, Kind.ORDINARY, person, cell, moments[slot] * clock.end_years, draws)
+        count += under
+    return count
 
 
 @inline

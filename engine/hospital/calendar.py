@@ -84,9 +84,13 @@ class Calendar:
         return (since_epoch + _WEEKDAY_OF_EPOCH) % len(WEEKDAYS)
 
     @cached_property
-    def share_run(self) -> Floats:
+    def days_run(self) -> Ints:
         """How much of each year the run covers."""
-        return np.diff(np.minimum(self.first_day, self.days)) / np.diff(self.first_day)
+        return np.diff(np.minimum(self.first_day, self.days))
+
+    @property
+    def share_run(self) -> Floats:
+        return self.days_run / np.diff(self.first_day)
 
     @property
     def clock(self) -> Clock:

@@ -13,40 +13,54 @@ from engine.model import Parameters
 class BedTargets:
     occupancy: Floats  # by year
     cover_share: float
-    capacity: Floats | None  # by year
+    capacity: Floats  # by year
 
     @classmethod
     def of(cls, parameters: Parameters, calendar: Calendar) -> "BedTargets":
         capacity, years = parameters.capacity, calendar.years
-        beds = None if capacity is None else capacity.on(year=years)
+        beds = np.full(len(years), np.inf) if capacity is None else capacity.on(year=years)
         return cls(parameters.occupancy.on(year=years), parameters.cover_share, beds)
 
 
-def census_tables(census: Floats, calendar: Calendar, targets: BedTargets) -> dict[str, Floats]:
-    years = np.split(census, calendar.first_day[1:-1])
-    occupied = np.array([year.mean() for year in years])
-    tables = {
-        "occupied_beds": occupied,
-        "beds": occupied / targets.occupancy,
-        "peak_beds": np.array([year.max() for year in years]),
-        "beds_to_cover": np.array([_covering(year, targets.cover_share) for year in years]),
-        "monthly_census": _means(census, calendar, calendar.month_of_day, len(MONTHS)),
-        "weekday_census": _means(census, calendar, calendar.weekday_of_day, len(WEEKDAYS)),
-    }
-    if targets.capacity is not None:
-        excess = [np.maximum(y - beds, 0) for y, beds in zip(years, targets.capacity, strict=True)]
-        tables["days_over_capacity"] = np.array([np.count_nonzero(year) for year in excess])
-        tables["patient_days_over_capacity"] = np.array([year.sum() for year in excess])
-    return tables
+class NightlyCensus:
+    """Each public method gives the table of that name."""
 
+    def __init__(self, patients: Floats, calendar: Calendar, targets: BedTargets) -> None:
+        self._patients, self._calendar, self._targets = patients, calendar, targets
+        self._firsts = calendar.first_day[:-1]
 
-def _covering(census: Floats, share: float) -> float:
-    return float(np.quantile(census, share, method="inverted_cdf"))
+    def occupied_beds(self) -> Floats:
+        return np.add.reduceat(self._patients, self._firsts) / self._calendar.days_run
 
+    def beds(self) -> Floats:
+        return self.occupied_beds() / self._targets.occupancy
 
-def _means(census: Floats, calendar: Calendar, period_of_day: Ints, periods: int) -> Floats:
-    """By year and period; 0 for a period that the run does not reach."""
-    group = (calendar.year_of_day * periods + period_of_day)[: len(census)]
-    size = len(calendar.years) * periods
-    days = np.maximum(np.bincount(group, minlength=size), 1)
-    return (np.bincount(group, census, size) / days).reshape(-1, periods)
+    def peak_beds(self) -> Floats:
+        return np.maximum.reduceat(self._patients, self._firsts)
+
+    def beds_to_cover(self) -> Floats:
+        years, share = np.split(self._patients, self._firsts[1:]), self._targets.cover_share
+        return np.array([np.quantile(year, share, method="inverted_cdf") for year in years])
+
+    def days_over_capacity(self) -> Floats:
+        return np.add.reduceat(np.sign(self._excess()), self._firsts)
+
+    def patient_days_over_capacity(self) -> Floats:
+        return np.add.reduceat(self._excess(), self._firsts)
+
+    def monthly_census(self) -> Floats:
+        return self._means(self._calendar.month_of_day, len(MONTHS))
+
+    def weekday_census(self) -> Floats:
+        return self._means(self._calendar.weekday_of_day, len(WEEKDAYS))
+
+    def _excess(self) -> Floats:
+        capacity = np.repeat(self._targets.capacity, self._calendar.days_run)
+        return np.maximum(self._patients - capacity, 0)
+
+    def _means(self, period_of_day: Ints, periods: int) -> Floats:
+        """By year and period; 0 for a period that the run does not reach."""
+        group = (self._calendar.year_of_day * periods + period_of_day)[: len(self._patients)]
+        size = len(self._firsts) * periods
+        days = np.maximum(np.bincount(group, minlength=size), 1)
+        return (np.bincount(group, self._patients, size) / days).reshape(-1, periods)

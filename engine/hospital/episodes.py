@@ -11,6 +11,7 @@ from engine.hospital.calendar import Clock
 from engine.hospital.draws import search, to_normals
 from engine.hospital.grid import Index, Lookup
 from engine.jit import inline, kernel
+from engine.population.block import BLOCK_PERSONS
 from engine.population.lives import Event, record
 
 # Days count from the first 1 January. The nights in hospital are `admitted` to `discharged - 1`.
@@ -25,8 +26,9 @@ EPISODE = record(
     died=np.bool_,
 )
 
-_INDEX_BITS = 32
-_TIME_STEPS = 2.0**30
+# Calls are put in order by sorting whole numbers that hold a person, a time and the call's index.
+_TIME_BITS = 24
+_INDEX_BITS = 63 - _TIME_BITS - (BLOCK_PERSONS - 1).bit_length()
 
 
 class Stays(NamedTuple):
@@ -43,20 +45,20 @@ class Lengths(NamedTuple):
     """For each call."""
 
     case: Ints
-    order: Ints  # the time in the high bits and the call's index in the low, to be sorted
+    order: Ints
     days: Floats
     sd_log: Floats
     draw: Floats
 
 
 def admit(stays: Stays, clock: Clock, persons: Array, calls: Array) -> Array:
-    """The episodes that touch the run, in order of time."""
+    """The episodes that touch the run, in order of person and then of time."""
     lengths = Lengths(*np.empty((2, len(calls)), np.int64), *np.empty((3, len(calls))))
     _draw_cases(stays, clock, calls, lengths)
     _draw_stays(lengths.days, lengths.sd_log, lengths.draw)
     lengths.order.sort()
-    episodes, free_from = np.empty(len(calls), EPISODE), np.full(len(persons), -np.inf)
-    return episodes[: _admit(clock, persons, calls, lengths, free_from, episodes)]
+    episodes = np.empty(len(calls), EPISODE)
+    return episodes[: _admit(clock, persons, calls, lengths, episodes)]
 
 
 @inline
@@ -72,7 +74,7 @@ def _at(lookup: Lookup, year: int, cell: int, case: int) -> float:
 @kernel
 def _draw_cases(stays: Stays, clock: Clock, calls: Array, lengths: Lengths) -> None:
     """One draw settles diagnosis, surgery and hospital, each given those before it."""
-    steps_per_year = _TIME_STEPS / len(clock.first_day)
+    steps_per_year = 2**_TIME_BITS / len(clock.first_day)
     for index, call in enumerate(calls):
         year, cell, ordinary = max(0, int(call.time)), call.cell, call.kind == Kind.ORDINARY
         chances = stays.cases[call.kind, cell]
@@ -88,7 +90,8 @@ def _draw_cases(stays: Stays, clock: Clock, calls: Array, lengths: Lengths) -> N
             mean_days *= exp(sd_log * sd_log)  # a stay found under way is weighted by its length
         lengths.case[index], lengths.days[index] = case, mean_days
         lengths.sd_log[index], lengths.draw[index] = sd_log, call.stay_draw
-        lengths.order[index] = int((call.time + 1) * steps_per_year) << _INDEX_BITS | index
+        moment = int((call.time + 1) * steps_per_year)
+        lengths.order[index] = (np.int64(call.person) << _TIME_BITS | moment) << _INDEX_BITS | index
 
 
 @kernel
@@ -100,24 +103,22 @@ def _draw_stays(days: Floats, sd_log: Floats, draws: Floats) -> None:
 
 
 @kernel
-def _admit(
-    clock: Clock, persons: Array, calls: Array, lengths: Lengths, free_from: Floats, episodes: Array
-) -> int:
-    count = 0
+def _admit(clock: Clock, persons: Array, calls: Array, lengths: Lengths, episodes: Array) -> int:
+    count, patient, free_from = 0, -1, 0.0
     for key in lengths.order:
         index = key & (1 << _INDEX_BITS) - 1
         call, stay_days = calls[index], lengths.days[index]
-        life = persons[call.person]
         start = day_at(clock, call.time) - call.elapsed * stay_days
-        if start < free_from[call.person] or start >= clock.days:
+        if (call.person == patient) & (start < free_from) | (start >= clock.days):
             continue
+        life = persons[call.person]
         emigrates = life.exit == Event.EMIGRATION
         leaves = day_at(clock, life.left if emigrates else life.dies)
-        end = free_from[call.person] = min(start + stay_days, leaves)
-        episode = episodes[count]
-        episode.time, episode.person, episode.cell = call.time, call.person, call.cell
-        episode.admitted, episode.discharged = np.floor(start), np.floor(end)
-        episode.case, episode.kind = lengths.case[index], call.kind
-        episode.died = end == leaves and not emigrates
-        count += end >= 0
+        patient, free_from = call.person, min(start + stay_days, leaves)
+        if free_from >= 0:
+            episode, count = episodes[count], count + 1
+            episode.time, episode.person, episode.cell = call.time, call.person, call.cell
+            episode.admitted, episode.discharged = np.floor(start), np.floor(free_from)
+            episode.case, episode.kind = lengths.case[index], call.kind
+            episode.died = (free_from == leaves) & (not emigrates)
     return count

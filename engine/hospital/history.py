@@ -19,8 +19,7 @@ def episode_history(simulation: Simulation, streams: Streams, founders: range) -
 
 
 def _rows(simulation: Simulation, block: Patients) -> Columns:
-    """Each person's episodes lie together, in order of time."""
-    episodes = block.episodes[np.argsort(block.episodes["person"], kind="stable")]
+    episodes = block.episodes
     patients = block.lives.persons[episodes["person"]]
     # A stay under way at the start counts under the patient's age at the start.
     aged = np.maximum(episodes["time"], 0) if simulation.cells.ageing else 0

@@ -39,7 +39,7 @@ def make_screen(risks: Risks, end_years: float, frailty_table: Floats) -> Screen
 
 def screened(screen: Screen, key: Word, founders: range, at_a_time: int) -> Iterator[Ints]:
     """The numbers of those who pass, in order."""
-    drawn, first = tuple(np.empty((3, _DRAWS_AT_A_TIME), np.uint32)), founders.start
+    drawn, first = tuple(np.empty((4, _DRAWS_AT_A_TIME), np.uint32)), founders.start
     while first < founders.stop:
         passed = np.empty(at_a_time, np.int64)
         first, count = _screen(screen, key, first, founders.stop, drawn, passed)
@@ -53,7 +53,7 @@ def _screen(
 ) -> tuple[int, int]:
     """Go on while `passed` has room. Gives the next founder to look at, and how many passed."""
     count = 0
-    frailty, threshold, in_hospital = drawn
+    frailty, threshold, in_hospital, passes = drawn
     while first < stop and count + len(frailty) <= len(passed):
         size = min(len(frailty), stop - first)
         for slot in range(size):
@@ -62,7 +62,8 @@ def _screen(
         for slot in range(size):
             rank = frailty[slot] >> _WORD_BITS - _CLASS_BITS
             admitted = threshold[slot] < screen.admitted[rank]
-            passed[count] = first + slot
-            count += admitted | (in_hospital[slot] < screen.in_hospital[rank])
+            passes[slot] = admitted | (in_hospital[slot] < screen.in_hospital[rank])
+        for slot in range(size):
+            passed[count], count = first + slot, count + passes[slot]
         first += size
     return first, count

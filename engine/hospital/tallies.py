@@ -10,7 +10,7 @@ from engine.arrays import Array, Floats, Ints
 from engine.declarations import Labels, Table
 from engine.hospital import tables
 from engine.hospital.calendar import Calendar, Clock
-from engine.hospital.census import BedTargets, census_tables
+from engine.hospital.census import BedTargets, NightlyCensus
 from engine.hospital.episodes import position
 from engine.hospital.grid import CELL_DIMS, Grid, Index
 from engine.hospital.periods import Periods, cell_at
@@ -21,6 +21,7 @@ from engine.spans import span_of
 
 CENSUS, STOCK, TICKS, READMITTED = "_census", "_stock", "_ticks", "_readmitted"
 _SHORT_STAY_ENDS = tuple(int(span_of(band).stop) for band in tables.STAY_BANDS[:-1])
+_OF_CENSUS = (*tables.CENSUS, *tables.OVER_CAPACITY)
 _OF_PERSONS = (*tables.PERSONS, tables.AVERAGE_POPULATION, tables.YEARS_AT_RISK)
 
 
@@ -41,9 +42,10 @@ class Counting:
             for table in family
             if table.name in wanted
         }
+        self.of_census = [table.name for table in _OF_CENSUS if table.name in wanted]
         by_cell = (len(calendar.years) + 1, grid.count(CELL_DIMS))
         self.shapes = {name: counter.shape for name, counter in self.of_episodes.items()}
-        if self._wants(*tables.CENSUS, *tables.OVER_CAPACITY):
+        if self.of_census:
             self.shapes[CENSUS] = (calendar.days + 1,)
         if self._wants(*_OF_PERSONS):
             self.shapes |= {STOCK: by_cell, TICKS: by_cell}
@@ -72,16 +74,15 @@ class Counting:
         if CENSUS in tallies:
             _count_census(episodes, tallies[CENSUS])
         if STOCK in tallies:
-            count_time(periods.rows, self.clock.end_years, tallies[STOCK], tallies[TICKS])
+            _count_time(periods.rows, self.clock.end_years, tallies[STOCK], tallies[TICKS])
         if READMITTED in tallies:
-            seen = np.zeros((len(periods.first), 2), np.int64)
-            _count_readmitted(self.clock, episodes, periods, seen, tallies[READMITTED])
+            _count_readmitted(self.clock, episodes, periods, tallies[READMITTED])
 
     def finish(self, tallies: Tallies, scale: float, targets: BedTargets) -> dict[str, Array]:
         finished = {name: scale * self._episode_table(name, tallies) for name in self.of_episodes}
         if CENSUS in tallies:
-            census = scale * tallies[CENSUS].cumsum()[:-1]
-            finished |= census_tables(census, self.calendar, targets)
+            census = NightlyCensus(scale * tallies[CENSUS].cumsum()[:-1], self.calendar, targets)
+            finished |= {name: getattr(census, name)() for name in self.of_census}
         for name, by_cell in self._of_persons(tallies).items():
             if name in self.wanted:
                 finished[name] = scale * self._regrouped(by_cell, self.wanted[name])
@@ -95,7 +96,8 @@ class Counting:
         """By year and cell, and for some by times admitted."""
         if STOCK not in tallies:
             return {}
-        stock, lived = stock_and_years(tallies[STOCK], tallies[TICKS])
+        stock = tallies[STOCK].cumsum(axis=0)[:-1]
+        lived = stock + tallies[TICKS][1:] / TICKS_PER_YEAR
         found = {
             tables.YEARS_AT_RISK.name: lived,
             tables.AVERAGE_POPULATION.name: lived / self.calendar.share_run[:, None],
@@ -114,14 +116,8 @@ class Counting:
         return np.bincount(places.ravel(), by_cell.ravel(), math.prod(shape)).reshape(shape)
 
 
-def stock_and_years(stock_changes: Ints, ticks: Ints) -> tuple[Ints, Floats]:
-    """The persons on each 1 January and the years lived, by year and cell, from `count_time`."""
-    stock = stock_changes.cumsum(axis=0)[:-1]
-    return stock, stock + ticks[1:] / TICKS_PER_YEAR
-
-
 @kernel
-def count_time(periods: Array, end_years: float, stock_changes: Ints, ticks: Ints) -> None:
+def _count_time(periods: Array, end_years: float, stock_changes: Ints, ticks: Ints) -> None:
     """Each start and end of a period changes the next 1 January's stock, and the time until it."""
     for period in periods:
         for time, change in ((period.start, 1), (period.end, -1)):
@@ -172,17 +168,14 @@ def _count_census(episodes: Array, changes: Ints) -> None:
 
 
 @kernel
-def _count_readmitted(
-    clock: Clock, episodes: Array, periods: Periods, seen: Ints, at_least: Ints
-) -> None:
+def _count_readmitted(clock: Clock, episodes: Array, periods: Periods, at_least: Ints) -> None:
     """Those admitted at least once, and at least twice, by their cell on 1 January."""
+    latest, earlier = (-1, -1), 0
     for episode in episodes:
-        person = episode.person
-        year = clock.year_of_day[max(episode.admitted, 0)]
+        person, year = np.int64(episode.person), clock.year_of_day[max(episode.admitted, 0)]
         if episode.admitted >= 0 and periods.rows[periods.first[person]].start <= year:
-            last_year, times = seen[person]
-            earlier = times if last_year == year else 0
-            seen[person, 0], seen[person, 1] = year, earlier + 1
+            earlier = earlier + 1 if (person, year) == latest else 0
+            latest = (person, year)
             if earlier < at_least.shape[-1]:
                 at_least[year, cell_at(periods, person, year), earlier] += 1
 
