@@ -9,6 +9,7 @@ import shlex
 import sys
 from collections.abc import Iterator, Mapping
 from dataclasses import dataclass
+from pathlib import Path
 from typing import Any
 
 from cluster.errors import ChoiceError, root_cause
@@ -82,8 +83,13 @@ def job_script(recipe: Recipe) -> str | None:
     """What each job would run, for a class that has jobs. Nothing is submitted."""
     if not is_job_queue(recipe.kind):
         return None
+    logs = Path(recipe.options.get("log_directory") or ".")
+    absent = [folder for folder in (logs, *logs.parents) if not folder.exists()]
     with _started(recipe, None) as cluster:
-        return cluster.job_script()
+        script = cluster.job_script()
+    for folder in absent:  # dask-jobqueue has made them
+        folder.rmdir()
+    return script
 
 
 class _Growth:
@@ -136,7 +142,7 @@ def _job_queue_options(recipe: Recipe, dashboard: str | None) -> dict[str, Any]:
     return {
         "silence_logs": QUIET,
         # One process a core, since part of every run holds the GIL.
-        "processes": given.get("processes", given.get("cores")),
+        "processes": given.get("processes", given.get("cores", 1)),
         "python": given.get("python", f"{shlex.quote(sys.executable)} -P"),
         **recipe.options,
         "scheduler_options": scheduler,

@@ -12,7 +12,7 @@ from engine.declarations import Records
 from ensemble.errors import InputError, suggestion
 from ensemble.execution.row_files import FORMATS, write_rows
 from ensemble.execution.runner import Runner
-from ensemble.execution.verify import _named_run
+from ensemble.execution.single import named_run
 from ensemble.files.destination import destination
 from ensemble.store.store import Store, open_store
 from ensemble.study.schema import BASELINE
@@ -44,7 +44,7 @@ def export(
     """
     path = None if output is None else destination(output, FORMATS)
     opened = open_store(store)
-    run = _named_run(opened.plan, scenario, point, replicate)
+    run = named_run(opened.plan, scenario, point, replicate)
     _refuse_other_code(opened)
     kind = _kind(opened, kind)
     shards = _shards(opened, run.block.scenario, point, replicate, kind)

@@ -5,14 +5,14 @@ import itertools
 import random
 import traceback
 from collections.abc import Iterator, Sequence
-from typing import TYPE_CHECKING, NamedTuple
+from typing import TYPE_CHECKING
 
 import pandas as pd
 
-from ensemble.errors import InputError, RunError, suggestion
+from ensemble.errors import InputError, RunError
 from ensemble.execution.runner import Runner
+from ensemble.execution.single import Run, named_run
 from ensemble.execution.work import Stack
-from ensemble.plan.plan import Block, Plan
 from ensemble.store.cubes import canonical, damaged_keys
 from ensemble.store.inspection import inspect
 from ensemble.store.skeleton import library_versions
@@ -23,16 +23,6 @@ if TYPE_CHECKING:
     from ensemble.store.tree import StoreLike
 
 MOST_FILES_NAMED = 20
-
-
-class Run(NamedTuple):
-    block: Block
-    point: int
-    replicate: int
-
-    def name(self, plan: Plan) -> str:
-        scenario = plan.scenarios[self.block.scenario]
-        return f"scenario {scenario}, point {self.point}, replicate {self.replicate}"
 
 
 def verify(
@@ -52,7 +42,7 @@ def verify(
         raise InputError(f"Expected 0 or more, found {sample}.", "--sample")
     opened = open_store(store)
     if (scenario, point, replicate) != (None, None, None):
-        run = _named_run(opened.plan, scenario or BASELINE, point or 0, replicate or 0)
+        run = named_run(opened.plan, scenario or BASELINE, point or 0, replicate or 0)
         return _verify_one(opened, run)
     audit = _Audit(opened)
     runs = list(_sampled(opened, sample, audit.failed))
@@ -122,23 +112,6 @@ def _sampled(store: Store, count: int, failed: set[tuple[int, int, int]]) -> Ite
 
     sound = (run for run in map(run_at, drawn) if (run.block.scenario, *run[1:]) not in failed)
     return itertools.islice(sound, count)
-
-
-def _named_run(plan: Plan, scenario: str, point: int, replicate: int) -> Run:
-    if scenario not in plan.scenarios:
-        fix = suggestion(scenario, plan.scenarios)
-        raise InputError(f"There is no scenario {scenario!r}.", "--scenario", fix)
-    for option, number, count in (
-        ("--point", point, plan.points),
-        ("--replicate", replicate, plan.replicates),
-    ):
-        if not 0 <= number < count:
-            raise InputError(f"Expected 0 to {count - 1}, found {number}.", option)
-    index = plan.scenarios.index(scenario)
-    strip = next(s for s in plan.strips() if s.scenario == index and point in s.points)
-    return Run(
-        next(b for b in plan.blocks_of(strip) if replicate in b.replicates), point, replicate
-    )
 
 
 def _verify_one(store: Store, run: Run) -> pd.DataFrame:

@@ -1,5 +1,7 @@
 """Reduce each scenario and point's replicates to `mean`, `variance` and `mcse`."""
 
+import numpy as np
+
 from engine.arrays import Floats
 from ensemble.plan.plan import Block
 from ensemble.store.cubes import ArrayKey, Cubes
@@ -10,6 +12,8 @@ from ensemble.store.skeleton import SUMMARIES
 def summaries_of(cubes: Cubes, strip: Block) -> dict[ArrayKey, Floats]:
     """A point with a failed run gets no summary, since the rest may not be typical."""
     tables = cubes.plan.tables
+    if cubes.plan.deterministic:
+        return _of_single_runs(cubes, strip)
     moments = {name: Moments((len(strip.points), *t.shape())) for name, t in tables.items()}
     failed: set[int] = set()
     for block in cubes.plan.blocks_of(strip):
@@ -20,3 +24,14 @@ def summaries_of(cubes: Cubes, strip: Block) -> dict[ArrayKey, Floats]:
     for reduced in moments.values():
         reduced.count[sorted(failed)] = 0
     return {(name, kind): getattr(moments[name], kind) for name in tables for kind in SUMMARIES}
+
+
+def _of_single_runs(cubes: Cubes, block: Block) -> dict[ArrayKey, Floats]:
+    """One run is its own mean and has no spread. A failed one is NaN already."""
+    marker = cubes.marker(block)
+    summaries: dict[ArrayKey, Floats] = {}
+    for name in cubes.plan.tables:
+        run = cubes.read(block, marker, name)[:, 0]
+        unknown = np.full(run.shape, np.nan)
+        summaries |= {(name, kind): run if kind == "mean" else unknown for kind in SUMMARIES}
+    return summaries
