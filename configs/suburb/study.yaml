@@ -15,7 +15,7 @@ parameters:
   persons_per_unit: persons_per_unit.csv
   initial_units: initial_units.csv
   units_built: units_built.csv
-  units_removed: 0
+  units_removed: [{region: centre, dwelling: house, units: 0}]
   group_share:
     - {dwelling: house, group: lower-income, share: 0.2}
     - {dwelling: house, group: higher-income, share: 0.8}

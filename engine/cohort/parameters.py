@@ -35,7 +35,7 @@ _PEOPLE = (
     Parameter(
         "initial_population",
         "Residents in the first year. It names the regions, cohorts and race or income groups.",
-        unit="persons", dims=PERSON, needs=("age", "sex"), low=0, high=1e11,
+        unit="persons", dims=PERSON, needs=("age", "sex"), counts=True, low=0, high=1e11,
     ),
     Parameter(
         "ageing_weight",
@@ -73,11 +73,11 @@ _MIGRATION = _optional(
     ),
     Parameter(
         "net_migration", "Arrivals less departures.",
-        unit="persons per year", dims=(YEAR, *PERSON), needs=("age", "sex"), fill=0.0,
+        unit="persons per year", dims=(YEAR, *PERSON), needs=("age", "sex"), counts=True, fill=0.0,
     ),
     Parameter(
         "enrolment_change", "The change in school enrolment in each past year. Its mean is used.",
-        unit="pupils per year", dims=(YEAR, REGION, GROUP),
+        unit="pupils per year", dims=(YEAR, REGION, GROUP), counts=True,
     ),
     Parameter("family_size", "The mean size of a migrating family.", unit="persons", low=1),
     Parameter("pupils_per_family", "Its mean number of pupils.", unit="pupils", positive=True),
@@ -96,15 +96,15 @@ _DWELLINGS = _optional(
     ),
     Parameter(
         "initial_units", "Dwelling units in the first year. Rows left out are 0.",
-        unit="units", dims=(REGION, DWELLING), fill=0.0, low=0,
+        unit="units", dims=(REGION, DWELLING), counts=True, fill=0.0, low=0,
     ),
     Parameter(
         "units_built", "The schedule of building. Rows left out are 0.",
-        unit="units per year", dims=(YEAR, REGION, DWELLING), fill=0.0, low=0,
+        unit="units per year", dims=(YEAR, REGION, DWELLING), counts=True, fill=0.0, low=0,
     ),
     Parameter(
         "units_removed", "The schedule of demolition. Rows left out are 0.",
-        unit="units per year", dims=(YEAR, REGION, DWELLING), fill=0.0, low=0,
+        unit="units per year", dims=(YEAR, REGION, DWELLING), counts=True, fill=0.0, low=0,
     ),
     Parameter(
         "unit_growth", "The growth of dwelling units: 0.03 is 3%.",
@@ -124,7 +124,7 @@ _LAND = (
     *_optional(
         Parameter(
             "land_area", "Each region's area. Giving it turns the cap on.",
-            unit="any unit of area", dims=(REGION,), low=0,
+            unit="any unit of area", dims=(REGION,), counts=True, low=0,
         ),
         Parameter(
             "residential_share", "The share of a region that is zoned for housing.",

@@ -3,12 +3,14 @@
 import os
 from collections.abc import Iterator, Mapping, Sequence
 from dataclasses import replace
+from numbers import Integral
 from pathlib import Path
 from typing import Any
 
 import numpy as np
 import pandas as pd
 
+from engine.arrays import Floats
 from engine.care_flow.model import CareFlow
 from engine.care_flow.system import DAYS_IN_YEAR, system_of
 from ensemble.design.build import build_design
@@ -66,11 +68,7 @@ def goal(
     held_stays = [target.state for target in targets if target.measure == "physicians"]
     days = within * DAYS_IN_YEAR if within else None
     programme = Programme(system, flows, aim.fraction, days, held_stays)
-    try:
-        unknowns = nearest(programme)
-    except OutOfReachError as error:
-        raise refusal(programme, error.closest, system.population[within or 0]) from None
-
+    unknowns = _solved(programme, system.population[within or 0])
     proposal = propose(loaded, scenario, programme.transition(unknowns), _listed(target))
     after = outlook_of(proposal.parameters)
     _require_arrival(aim, after, within)
@@ -91,7 +89,7 @@ def _listed(texts: Texts) -> Sequence[str]:
 
 
 def _check_options(within: int | None, relative_to: str, output: PathLike | None) -> None:
-    if within is not None and within not in range(1, _MOST_YEARS + 1):
+    if within is not None and not (isinstance(within, Integral) and 1 <= within <= _MOST_YEARS):
         raise InputError(f"Expected whole years from 1 to {_MOST_YEARS}.", f"--within {within}")
     if relative_to not in _REFERENCES:
         fix = suggestion(relative_to, _REFERENCES)
@@ -108,16 +106,22 @@ def _reaching(study: Study, scenario: str, within: int | None) -> Study:
     if scenario not in (names := [BASELINE, *study.spec.scenarios]):
         problem = f"There is no scenario {scenario!r}."
         raise InputError(problem, "--scenario", suggestion(scenario, names))
-    years = max(study.spec.parameters["years"], within or 0)
+    years = max(study.spec.parameters["years"], int(within or 0))
     longer = {"parameters": study.spec.parameters | {"years": years}}
     study = replace(study, spec=study.spec.model_copy(update=longer))
     validate(study, build_design(study))
     if np.ptp(system_of(study.parameters(scenario)).transition, axis=0).any():
         problem = "transition changes over the years, so there is no one pattern to start from."
-        raise InputError(
-            problem, study.places.place("parameters", "transition"), "Give one year's."
-        )
+        place = study.places.place("parameters", "transition")
+        raise InputError(problem, place, "Give the referrals of one year.")
     return study
+
+
+def _solved(programme: Programme, population: float) -> Floats:
+    try:
+        return nearest(programme)
+    except OutOfReachError as error:
+        raise refusal(programme, error.closest, population) from None
 
 
 def _moment(outlook: Outlook, within: int | None) -> Moment:

@@ -7,7 +7,7 @@ from ensemble.errors import InputError
 from ensemble.goals.programme import Programme
 from ensemble.goals.solver import MET, shortfalls
 
-_FIX = "Ease the target, or freeze and forbid fewer flows."
+_FIX = "Ease the target, or change which flows are frozen and forbidden."
 
 
 def refusal(programme: Programme, closest: Floats, population: float) -> InputError:

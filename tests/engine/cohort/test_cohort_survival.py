@@ -219,7 +219,7 @@ CRUDE["death_distribution"] = rows([9, 1], age=["0-74", "75+"])
 
 @pytest.mark.parametrize("deaths", [{}, CRUDE], ids=["by age", "crude"])
 def test_whole_persons_agree_with_expected_values_below_the_cap(deaths):
-    removed = rows(40, region=["west"], dwelling=["house"])
+    removed = rows([[0], [40]], region=["centre", "west"], dwelling=["house"])
     inputs = {"land_area": None, "units_removed": removed, "years": 12} | deaths
     study = {
         "scenarios": {"rezoning": []},
@@ -270,6 +270,7 @@ def test_the_example_gives_low_average_and_high_projections(run):
         (town(mortality=rows(0.01, region=["hill"])), "unknown region 'hill'"),
         (suburb(mortality=rows(0.01, region=["west"])), "no value for region centre"),
         (suburb(initial_units=450), "no region column"),
+        (suburb(units_built=450), "not given by region"),
         (suburb(unit_growth=0.02), "Set it to growth or schedule"),
         (town(enrolment_change=5), "family_size is missing"),
         (town(units_built=5), "persons_per_unit is missing"),

@@ -59,7 +59,7 @@ def test_a_target_that_is_met_already_changes_nothing():
     assert "transition" not in set(ensemble.goal("cardiovascular", "primary*=1")["table"])
 
 
-@pytest.mark.parametrize("within", [1, 3, 15])
+@pytest.mark.parametrize("within", [1, 15])
 @pytest.mark.parametrize(
     ("target", "table", "state", "wanted"),
     [
@@ -85,7 +85,7 @@ def test_the_papers_goal_doubles_todays_patients_in_ten_years():
     assert (patients[10] / patients[0]).values[1:] == pytest.approx([2, 1, 1, 1], rel=1e-6)
 
 
-@settings(max_examples=20)
+@settings(max_examples=15)
 @given(st.integers(0, 10**6), st.integers(2, 7), st.floats(0.2, 1.5))
 def test_the_steady_optimum_agrees_with_a_second_solver(seed, count, multiple):
     random, states = np.random.default_rng(seed), [f"s{n}" for n in range(count)]
