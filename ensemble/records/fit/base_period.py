@@ -77,8 +77,8 @@ def _misfits(frame: pd.DataFrame, runs: int) -> Iterator[str]:
     if peak["observed"] > peak["simulated"] + 3 * peak["mcse"] * math.sqrt(runs):
         yield (
             f"The records peak at {peak['observed']:,.0f} beds and the model at about "
-            f"{peak['simulated']:,.0f}. They have surges that season, weekday and chance do not "
-            "explain, so expect the projected peaks to be too low."
+            f"{peak['simulated']:,.0f}. They have a surge or a trend that season, weekday and "
+            "chance do not explain, so expect the projected peaks to be too low."
         )
 
 

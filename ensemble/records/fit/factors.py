@@ -27,7 +27,7 @@ class Uncertain(NamedTuple):
 
     @property
     def name(self) -> str:
-        return " ".join([self.parameter, *self.where.values()])
+        return " ".join([self.parameter.replace("_", " "), *self.where.values()])
 
     def as_factor(self, room: float = math.inf) -> dict[str, Any]:
         """`room` is the most that the logarithm may move with the parameter still in range."""

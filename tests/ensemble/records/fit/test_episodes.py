@@ -24,7 +24,7 @@ class Fitted:
         return pd.read_csv(self.folder / f"{name}.csv", comment="#")
 
     def error(self, factor):
-        return np.log(self.study["factors"][factor]["times"]["lognormal"][1]) / DEVIATE
+        return np.log(self.study["factors"][factor.replace("_", " ")]["times"]["lognormal"][1]) / DEVIATE
 
 
 @pytest.fixture(scope="module")

@@ -33,7 +33,7 @@ def true_mean_stay(age):
 
 def held(draft):
     def holds(factor, fitted, truth):
-        low, high = draft.factors[factor]["times"]["lognormal"]
+        low, high = draft.factors[factor.replace("_", " ")]["times"]["lognormal"]
         return factor.split()[0], low <= truth / fitted <= high
 
     fitted = draft.parameters
