@@ -25,6 +25,7 @@ class Hazard(NamedTuple):
     cohorts: int
     oldest: int
     years: int
+    year_bits: int  # a cohort's years are padded to a power of two
 
 
 class Lifeline(NamedTuple):
@@ -32,7 +33,7 @@ class Lifeline(NamedTuple):
     birthday: float  # as a share of the year
 
 
-NO_HAZARD = Hazard(np.zeros(2, SUMS), 0, 0, 0, 0, 0)
+NO_HAZARD = Hazard(np.zeros(2, SUMS), 0, 0, 0, 0, 0, 0)
 
 
 def hazard_of(rates: Floats | None, oldest: int) -> Hazard:
@@ -56,9 +57,12 @@ def lifetime_hazard(rates: Floats) -> Hazard:
 
 def _summed(base: Floats, slope: Floats, oldest: int) -> Hazard:
     _, sexes, states, cohorts, years = base.shape
-    sums = np.zeros((*base.shape[:4], years + 1), SUMS)
-    sums["base"][..., 1:], sums["slope"][..., 1:] = base.cumsum(axis=-1), slope.cumsum(axis=-1)
-    return Hazard(sums.ravel(), sexes, states, cohorts, oldest, years)
+    bits = years.bit_length()
+    sums = np.zeros((*base.shape[:4], 1 << bits), SUMS)
+    for field, rates in (("base", base), ("slope", slope)):
+        sums[field][..., 1 : years + 1] = rates
+        np.cumsum(sums[field], axis=-1, out=sums[field])
+    return Hazard(sums.ravel(), sexes, states, cohorts, oldest, years, bits)
 
 
 @inline
@@ -84,7 +88,7 @@ def lifeline(hazard: Hazard, segment: int, sex: int, state: int, born: float) ->
     year = np.floor(born)
     group = (whole(segment) * hazard.sexes + whole(sex)) * hazard.states + whole(state)
     cohort = max(int(year) + hazard.oldest, 0)
-    return Lifeline((group * hazard.cohorts + cohort) * (hazard.years + 1), born - year)
+    return Lifeline((group * hazard.cohorts + cohort) << hazard.year_bits, born - year)
 
 
 @inline
@@ -114,8 +118,9 @@ def spent(hazard: Hazard, line: Lifeline, start: float, stop: float) -> float:
 
 
 @inline
-def _bisect(hazard: Hazard, place: int, half: int, birthday: float, target: float) -> int:
-    return place + (half & -whole(on_1_january(hazard, place + half, birthday) <= target))
+def _bisect(hazard: Hazard, place: int, bit: int, birthday: float, target: float) -> int:
+    """A shift, because a choice would be compiled to a branch that no processor can guess."""
+    return place + (whole(on_1_january(hazard, place + (1 << bit), birthday) <= target) << bit)
 
 
 @inline
@@ -124,18 +129,19 @@ def _time_at(hazard: Hazard, line: Lifeline, place: int, start: float, target: f
     now, then = at(hazard.sums, place), at(hazard.sums, place + 1)
     rest = target - (now.base + line.birthday * now.slope)
     late_rate, extra = then.base - now.base, then.slope - now.slope
-    early = np.float64(rest < (late_rate + extra) * line.birthday)
-    share = (rest - (1.0 - early) * line.birthday * extra) / max(late_rate + early * extra, 1e-300)
-    latest = 1.0 - TICK / 2 + early * (line.birthday - 1.0 - TICK / 2)
-    return max((place - line.first) + min(tick_of(share), latest), tick_of(start + TICK))
+    early_rate = late_rate + extra
+    early = min(rest / max(early_rate, 1e-300), line.birthday)
+    late = max(rest - early_rate * line.birthday, 0.0) / max(late_rate, 1e-300)
+    share = min(early + late, 1.0) - TICK / 2  # rounding down keeps it within its year of age
+    share = max(share, 0.0)
+    return tick_of(max((place - line.first) + share, start + TICK))
 
 
 @subroutine
 def _search(hazard: Hazard, line: Lifeline, start: float, target: float) -> float:
-    place, width = line.first, hazard.years
-    while width > 1:
-        place = _bisect(hazard, place, width >> 1, line.birthday, target)
-        width -= width >> 1
+    place = line.first
+    for bit in range(hazard.year_bits - 1, -1, -1):
+        place = _bisect(hazard, place, bit, line.birthday, target)
     return _time_at(hazard, line, place, start, target)
 
 
@@ -153,6 +159,7 @@ def passage(hazard: Hazard, line: Lifeline, start: float, stop: float, threshold
 # A search for a passage that is known to come. `who` is the caller's own.
 SEARCH = record(
     first=np.int32,
+    place=np.int32,
     who=np.int32,
     birthday=np.float64,
     target=np.float64,
@@ -166,12 +173,6 @@ def ask(search: Any, line: Lifeline, start: float, target: float, who: int) -> N
     search.time, search.target, search.who = start, target, who
 
 
-@inline
-def _settle(hazard: Hazard, search: Any, place: int, start: float) -> None:
-    line = Lifeline(whole(search.first), search.birthday)
-    search.time = _time_at(hazard, line, place, start, search.target)
-
-
 @subroutine
 def answer(hazard: Hazard, searches: Array) -> None:
     """The steps of `passage` for many. Three go side by side, as each step waits for its last."""
@@ -179,14 +180,13 @@ def answer(hazard: Hazard, searches: Array) -> None:
     for index in range(0, len(searches), 3):
         a, b = at(searches, index), at(searches, min(index + 1, last))
         c = at(searches, min(index + 2, last))
-        at_a, at_b, at_c, width = whole(a.first), whole(b.first), whole(c.first), hazard.years
-        while width > 1:
-            half = width >> 1
-            at_a = _bisect(hazard, at_a, half, a.birthday, a.target)
-            at_b = _bisect(hazard, at_b, half, b.birthday, b.target)
-            at_c = _bisect(hazard, at_c, half, c.birthday, c.target)
-            width -= half
-        starts = a.time, b.time, c.time
-        _settle(hazard, a, at_a, starts[0])
-        _settle(hazard, b, at_b, starts[1])
-        _settle(hazard, c, at_c, starts[2])
+        at_a, at_b, at_c = whole(a.first), whole(b.first), whole(c.first)
+        for bit in range(hazard.year_bits - 1, -1, -1):
+            at_a = _bisect(hazard, at_a, bit, a.birthday, a.target)
+            at_b = _bisect(hazard, at_b, bit, b.birthday, b.target)
+            at_c = _bisect(hazard, at_c, bit, c.birthday, c.target)
+        a.place, b.place, c.place = at_a, at_b, at_c
+    for index in range(len(searches)):
+        search = searches[index]
+        line = Lifeline(whole(search.first), search.birthday)
+        search.time = _time_at(hazard, line, whole(search.place), search.time, search.target)
