@@ -15,7 +15,7 @@ from engine.population.lives import NEVER, TICK, TICKS_PER_YEAR, record
 
 # The hazard summed over earlier years for one born on 1 January, and what is added to that for
 # one born a whole year later.
-SUMS = record(base=np.float64, slope=np.float64)
+SUMS = record(level=np.float64, slope=np.float64)
 
 
 class Hazard(NamedTuple):
@@ -55,11 +55,11 @@ def lifetime_hazard(rates: Floats) -> Hazard:
     return _summed(rates[..., :1, :], np.zeros(1), 0)
 
 
-def _summed(base: Floats, slope: Floats, oldest: int) -> Hazard:
-    _, sexes, states, cohorts, years = base.shape
+def _summed(level: Floats, slope: Floats, oldest: int) -> Hazard:
+    _, sexes, states, cohorts, years = level.shape
     bits = years.bit_length()
-    sums = np.zeros((*base.shape[:4], 1 << bits), SUMS)
-    for field, rates in (("base", base), ("slope", slope)):
+    sums = np.zeros((*level.shape[:4], 1 << bits), SUMS)
+    for field, rates in (("level", level), ("slope", slope)):
         sums[field][..., 1 : years + 1] = rates
         np.cumsum(sums[field], axis=-1, out=sums[field])
     return Hazard(sums.ravel(), sexes, states, cohorts, oldest, years, bits)
@@ -94,7 +94,7 @@ def lifeline(hazard: Hazard, segment: int, sex: int, state: int, born: float) ->
 @inline
 def on_1_january(hazard: Hazard, place: int, birthday: float) -> float:
     sums = at(hazard.sums, place)
-    return sums.base + birthday * sums.slope
+    return sums.level + birthday * sums.slope
 
 
 @inline
@@ -103,8 +103,8 @@ def cumulative(hazard: Hazard, line: Lifeline, time: float) -> float:
     now, then = at(hazard.sums, line.first + year), at(hazard.sums, line.first + year + 1)
     share = time - year
     return (
-        (now.base + line.birthday * now.slope)
-        + share * (then.base - now.base)
+        (now.level + line.birthday * now.slope)
+        + share * (then.level - now.level)
         + min(share, line.birthday) * (then.slope - now.slope)
     )
 
@@ -127,8 +127,8 @@ def _bisect(hazard: Hazard, place: int, bit: int, birthday: float, target: float
 def _time_at(hazard: Hazard, line: Lifeline, place: int, start: float, target: float) -> float:
     """Within the year at `place`, and strictly after `start`."""
     now, then = at(hazard.sums, place), at(hazard.sums, place + 1)
-    rest = target - (now.base + line.birthday * now.slope)
-    late_rate, extra = then.base - now.base, then.slope - now.slope
+    rest = target - (now.level + line.birthday * now.slope)
+    late_rate, extra = then.level - now.level, then.slope - now.slope
     early_rate = late_rate + extra
     early = min(rest / max(early_rate, 1e-300), line.birthday)
     late = max(rest - early_rate * line.birthday, 0.0) / max(late_rate, 1e-300)

@@ -25,7 +25,7 @@ def _event_rate(name: str, description: str, *dims: Dimension) -> Parameter:
         name,
         description,
         unit="per person-year",
-        dims=(YEAR, AGE, SEX, SEGMENT, *dims),
+        dims=(YEAR, AGE, SEX, *dims, SEGMENT),
         default=None,
         low=0,
         high=HIGHEST_EVENT_RATE,

@@ -6,8 +6,10 @@ from collections.abc import Iterator
 from pathlib import Path
 from typing import TYPE_CHECKING
 
+import numpy as np
 import pyarrow as pa
 
+from engine.arrays import Array
 from engine.declarations import Records
 from ensemble.errors import InputError, suggestion
 from ensemble.execution.row_files import FORMATS, write_rows
@@ -89,5 +91,10 @@ def _shards(
 
 
 def _as_table(records: Records) -> pa.Table:
-    """NaN becomes a blank."""
-    return pa.table({name: pa.array(column, from_pandas=True) for name, column in records.items()})
+    """NaN and empty text become nulls."""
+
+    def column(values: Array) -> pa.Array:
+        blank = values == "" if values.dtype.kind == "U" else None
+        return pa.array(values, mask=blank, from_pandas=True)
+
+    return pa.table({name: column(np.asarray(values)) for name, values in records.items()})

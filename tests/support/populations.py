@@ -1,22 +1,17 @@
 """Small studies of the model `population`, and their histories."""
 
 import itertools
+from pathlib import Path
 
 import numpy as np
 import pandas as pd
 
-from engine.population.model import Population
-from engine.population.parameters import HISTORY
 from tests.support.runs import runner_of
 
 SEXES = ("female", "male")
 STATUSES = ("single", "married", "widowed", "divorced")
-REPLAYING = f"{__file__}:Replaying"
+REPLAYING = f"{Path(__file__).with_name('replaying.py')}:Replaying"
 EVERYTHING = {"extends": "us-population", "parameters": {"persons": 3000, "years": 12}}
-
-
-class Replaying(Population):
-    parameters = (*Population.parameters, HISTORY)
 
 
 def table(value, **labels):

@@ -121,7 +121,7 @@ def test_lower_mortality_shortens_no_life():
     assert gain.min() == 0 < gain.max()
 
 
-@settings(max_examples=25, deadline=None, derandomize=True)
+@settings(max_examples=25)
 @given(
     persons=st.integers(1, 60),
     years=st.integers(1, 17),

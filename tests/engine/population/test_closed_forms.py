@@ -50,14 +50,19 @@ def test_a_stable_population_grows_at_lotkas_rate():
     growth = optimize.brentq(lambda r: birth * girls * discounted(r, 20, 40) - 1, 0, 0.1)
     stable = table(
         lambda age, sex: 1e4 * discounted(growth, age, age + 1) * (1 if sex == "female" else 1.05),
-        age=range(140),
+        age=range(100),
         sex=SEXES,
     )
     fertility = table(birth, age=["20-39"])
     inputs = study(
-        years=80, persons=30_000, initial_population=stable, mortality=death, fertility=fertility
+        years=80,
+        age_groups=["0-99", "100+"],
+        persons=30_000,
+        initial_population=stable,
+        mortality=death,
+        fertility=fertility,
     )
-    population = total(simulate(inputs, 16)["population"], "replicate", "year")
+    population = total(simulate(inputs, 16)["population"].sel(age="0-99"), "replicate", "year")
     assert_mean(np.log(population.sel(year=2100) / population.sel(year=2050)).values / 50, growth)
 
 

@@ -1,6 +1,6 @@
 import numpy as np
 import pytest
-from hypothesis import given, settings
+from hypothesis import given
 from hypothesis import strategies as st
 
 from engine.population import hazards
@@ -19,6 +19,12 @@ def some_rates(seed, years):
     return luck.random(shape) * (luck.random(shape) < 0.8) + 1e-9
 
 
+def hazard_of(rates):
+    """With fields as attributes, as compiled code has them."""
+    hazard = hazards.hazard_of(rates, OLDEST)
+    return hazard._replace(sums=hazard.sums.view(np.recarray))
+
+
 def integral(rates, born, start, stop):
     years = np.arange(-OLDEST, 30)
     edges = np.unique(np.clip(np.r_[years, years + born % 1], start, stop))
@@ -26,11 +32,10 @@ def integral(rates, born, start, stop):
     return rates[0, 0, 0, middles.astype(int), (middles - born).astype(int)] @ np.diff(edges)
 
 
-@settings(derandomize=True, deadline=None)
 @given(**LIVES, threshold=st.floats(1e-6, 8))
 def test_a_passage_is_where_the_integral_reaches_the_threshold(seed, years, born, threshold):
     rates, start = some_rates(seed, years), max(born, 0.0)
-    hazard = hazards.hazard_of(rates, OLDEST)
+    hazard = hazard_of(rates)
     line = hazards.lifeline(hazard, 0, 0, 0, born)
     time = hazards.passage(hazard, line, start, years, threshold)
     if time == NEVER:
@@ -40,10 +45,9 @@ def test_a_passage_is_where_the_integral_reaches_the_threshold(seed, years, born
         assert integral(rates, born, start, time) == pytest.approx(threshold, abs=3 * TICK)
 
 
-@settings(derandomize=True, deadline=None)
 @given(**LIVES, count=st.integers(0, 7))
 def test_searching_side_by_side_gives_the_same_times(seed, years, born, count):
-    hazard, start = hazards.hazard_of(some_rates(seed, years), OLDEST), max(born, 0.0)
+    hazard, start = hazard_of(some_rates(seed, years)), max(born, 0.0)
     line = hazards.lifeline(hazard, 0, 0, 0, born)
     thresholds = np.linspace(0.01, 0.99, count) * hazards.spent(hazard, line, start, years)
     searches = np.recarray(count, hazards.SEARCH)

@@ -99,7 +99,9 @@ def test_a_later_study_keeps_each_founders_past():
     }
     inputs = EVERYTHING | {"parameters": parameters}
     quiet = history(inputs, "events").groupby("person").size().loc[lambda rows: rows == 2].index
-    after = history(inputs, "persons").query("entry == 'start' and person in @quiet")
+    after = history(inputs, "persons").loc[
+        lambda rows: (rows.entry == "start") & rows.person.isin(quiet)
+    ]
     before = before.set_index(before.person.astype(str)).loc[after.given_id]
     assert len(after) > 2000
     for name in (
