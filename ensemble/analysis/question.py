@@ -1,7 +1,7 @@
 """What `bands`, `compare` and `sensitivity` share: the rows asked for, and the frame given back."""
 
 import math
-from collections.abc import Mapping, Sequence
+from collections.abc import Iterable, Mapping, Sequence
 from typing import Any
 
 import numpy as np
@@ -78,6 +78,7 @@ class Question:
             undefined = Findings(doubts={UNDEFINED: undefined_cells(values, runs)})
             return undefined | statistic(values)
 
+        self._refuse_clash(items or ())
         labels: _Labels = {"scenario": [scenario], **self.selection.labels, **(items or {})}
         self._parts.append((labels, evaluate(runs, checked, along)))
 
@@ -87,9 +88,7 @@ class Question:
         labels = pd.concat([_label_columns(part) for part, _ in self._parts], ignore_index=True)
         figures = pd.DataFrame(self._gathered("columns"))
         frame = pd.concat([labels, figures], axis=1)
-        if clash := set(labels) & set(figures):
-            problem = f"The dimension {clash.pop()!r} has the name of a column of the result."
-            raise InputError(problem, self.place, "Rename it in the model, or sum it with --by.")
+        self._refuse_clash(figures)
         doubts = self._gathered("doubts").items()
         layout = self.selection.layout
         frame.attrs = {
@@ -112,6 +111,11 @@ class Question:
             **details,
         }
         return frame
+
+    def _refuse_clash(self, columns: Iterable[str]) -> None:
+        if clash := set(columns) & set(self.selection.kept):
+            problem = f"The dimension {min(clash)!r} has the name of a column of the result."
+            raise InputError(problem, self.place, "Rename it in the model, or sum it with --by.")
 
     def _gathered(self, kind: str) -> dict[str, Array]:
         """Each array by row. What was found for a cell holds for all of its rows."""

@@ -11,14 +11,14 @@ import numpy as np
 
 from engine.arrays import Floats
 from ensemble.analysis.findings import Findings, evaluate
-from ensemble.analysis.means import FEW_UNITS, Estimate, estimate, mean_of, sample_of
+from ensemble.analysis.means import FEW_UNITS, Estimate, estimate, interval_doubts
 from ensemble.analysis.runs import Runs
 from ensemble.analysis.selection import Selection, listed, select
 from ensemble.design.build import build_design
 from ensemble.errors import InputError, suggestion
 from ensemble.plan.plan import Plan, make_plan
 from ensemble.store.location import Location
-from ensemble.store.store import Store, find_store
+from ensemble.store.store import Store, open_store
 from ensemble.study.cells import matching
 from ensemble.study.overrides import parse_assignment
 from ensemble.study.schema import BASELINE
@@ -41,6 +41,9 @@ class Target(NamedTuple):
     scenarios: list[int]
     reach: float
     relative: bool
+
+    def is_met(self, look: Findings) -> bool:
+        return bool(look["reach"].max() <= self.reach)
 
     def in_words(self, reach: float) -> str:
         if math.isinf(reach):
@@ -75,13 +78,12 @@ def run_to_precision(
     most = max_replicates or max(USUAL_MOST_REPLICATES, study.spec.replicates)
     for count in checkpoints(study.spec.replicates, most):
         extend(dataclasses.replace(study, spec=study.spec.model_copy(update={"replicates": count})))
-        store = find_store(location)
-        assert store is not None
-        widest = [_widest(store, goal, count) for goal in goals]
-        if all(reach <= goal.reach for goal, reach in zip(goals, widest, strict=True)):
+        store = open_store(location)
+        looks = [_look(store, goal, count) for goal in goals]
+        if all(map(Target.is_met, goals, looks)):
             break
-    for goal, reach in zip(goals, widest, strict=True):
-        _report(goal, reach, count)
+    for goal, look in zip(goals, looks, strict=True):
+        _report(goal, look, count)
 
 
 def checkpoints(first: int, most: int) -> Iterator[int]:
@@ -105,7 +107,7 @@ def _target(text: str, study: Study, plan: Plan) -> Target:
     place = f"--precision {text}"
     named, operation, written = parse_assignment(text, place, _EXAMPLE)
     amount = re.fullmatch(r"((?:\d+\.?\d*|\.\d+)(?:[eE][-+]?\d+)?)\s*(%?)", written)
-    if operation != "set" or amount is None or not 0 < float(amount[1]) < math.inf:
+    if operation != "set" or amount is None or not 1e-100 < float(amount[1]) < math.inf:
         raise InputError("Expected a width above 0.", place, f"Write it like {_EXAMPLE}.")
     if (table := named["parameter"]) not in plan.tables:
         raise InputError(f"There is no table {table!r}.", place, suggestion(table, plan.tables))
@@ -119,23 +121,26 @@ def _target(text: str, study: Study, plan: Plan) -> Target:
     return Target(text, selection, scenarios, float(amount[1]) / (100 if relative else 1), relative)
 
 
-def _widest(store: Store, target: Target, replicates: int) -> float:
+def _look(store: Store, target: Target, replicates: int) -> Findings:
     def statistic(runs: Floats) -> Findings:
-        found = estimate(mean_of(sample_of(runs, drawn=False)))
-        return Findings({"reach": reaches(found, target.relative)})
+        centre = runs[:, :, 0]
+        found = estimate(centre)
+        return Findings({"reach": reaches(found, target.relative)}, interval_doubts(centre, found))
 
     runs = Runs(store, target.selection, target.scenarios, np.arange(1), replicates)
-    return float(evaluate(runs, statistic)["reach"].max())
+    return evaluate(runs, statistic)
 
 
-def _report(target: Target, reach: float, replicates: int) -> None:
-    state = f"the widest 95% interval of a mean is {target.in_words(reach)}"
-    if reach <= target.reach:
-        log.info(f"Precision {target.text} reached with {replicates:,} replicates: {state}.")
-        return
-    needed = replicates * (reach / target.reach) ** 2
-    advice = f"It would take about {float(f'{needed:.2g}'):,.0f}. " if math.isfinite(needed) else ""
-    log.warning(
-        f"Precision {target.text} not reached at the maximum of {replicates:,} replicates: "
-        f"{state}. {advice}Raise --max-replicates, or loosen the target."
-    )
+def _report(target: Target, look: Findings, replicates: int) -> None:
+    reach = float(look["reach"].max())
+    state = f"{replicates:,} replicates: the widest 95% interval is {target.in_words(reach)}."
+    if target.is_met(look):
+        log.info(f"Precision {target.text} reached with {state}")
+    else:
+        advice = "Raise --max-replicates, or loosen the target."
+        if math.isfinite(needed := replicates * (reach / target.reach) ** 2):
+            advice = f"It would take about {10 * math.ceil(needed / 10):,}. {advice}"
+        log.warning(f"Precision {target.text} not reached at the maximum of {state} {advice}")
+    for doubt, rows in look.doubts.items():
+        if rows.any():
+            log.warning(f"{doubt} ({rows.sum():,} of the {rows.size:,} rows of {target.text}.)")

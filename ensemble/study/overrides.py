@@ -101,7 +101,7 @@ def _with_factor(document: Document, text: str) -> Document:
         numbers = [float(part) for part in written.split(separator)]
     except ValueError:
         numbers = []
-    if len(numbers) < 2:
+    if len(numbers) < 2 or (kind == "bounds" and len(numbers) > 2):
         raise InputError("Expected bounds such as 0.9:1.1, or values such as 1,2,3.", place)
     name = text[: text.index("]") + 1].strip() if "where" in target else target["parameter"]
     return _with(document, ("factors", name), target | {operation: {kind: numbers}}, place)

@@ -45,6 +45,11 @@ def test_the_maximum_holds_and_a_miss_is_told(run, caplog):
     assert "y=0.001% not reached" in caplog.text
 
 
+def test_a_stop_on_rare_counts_is_warned_of(run, caplog):
+    run(STUDY, precision=["rare=0.5"])
+    assert "too skewed" in caplog.text or "exactly 0" in caplog.text
+
+
 def test_a_deterministic_model_runs_once(run):
     assert replicates(run(study(noise=0), precision=["y=1%"])) == 1
 
