@@ -2,8 +2,9 @@
 
 import dataclasses
 import itertools
-from collections.abc import Mapping, Sequence
+from collections.abc import Sequence
 
+from engine.arrays import Array
 from ensemble.design.design import Design, Factors
 
 MOST_FACTORS_FOR_ALL_CORNERS = 5
@@ -27,10 +28,8 @@ def needs_aiming(design: Design) -> bool:
     return design.method == "bounds" and len(design.factors) > MOST_FACTORS_FOR_ALL_CORNERS
 
 
-def aimed(design: Design, headline_at: Mapping[int, float]) -> Design:
-    """Turn the two corners to where each factor alone lowered, and raised, the headline."""
+def aimed(design: Design, falls: Array) -> Design:
+    """Swap the two corners' limits for the factors under which the headline `falls`."""
     values = design.values.copy()
-    for factor in range(len(design.factors)):
-        points = sorted((2 * factor + 1, 2 * factor + 2), key=headline_at.__getitem__)
-        values[-2:, factor] = design.values[points, factor]
+    values[-2:, falls] = values[:-3:-1, falls]
     return dataclasses.replace(design, values=values)

@@ -1,9 +1,13 @@
 """A few runs that find which way each factor pushes the model's headline."""
 
+import contextlib
+import functools
+
 import numpy as np
 
 from cluster.pool import Pool
 from cluster.tasks import Dispatcher, Task
+from engine.arrays import Floats
 from engine.declarations import Headline
 from ensemble.analysis.selection import headline_selection
 from ensemble.design.bounds import aimed
@@ -18,21 +22,21 @@ def aim_corners(runner: Runner, pool: Pool) -> Design:
     points = range(1, 2 * len(runner.design.factors) + 1)
     with Dispatcher(pool, runner, "engine") as dispatcher:
         found = dict(dispatcher.run(Task(_headline_at, (point,)) for point in points))
-    return aimed(runner.design, found)
+    low, high = (np.array([found[point] for point in points[end::2]]) for end in (0, 1))
+    return aimed(runner.design, np.nansum(high - low, axis=1) < 0)
 
 
-def _headline_at(runner: Runner, point: int) -> tuple[int, float]:
+def _headline_at(runner: Runner, point: int) -> tuple[int, Floats]:
+    """By replicate. A failed run is NaN here: the sweep meets it again, and reports it by name."""
     plan = runner.plan
     headline = plan.headlines[0] if plan.headlines else Headline(next(iter(plan.tables)), "")
     selection = headline_selection(plan.tables[headline.table], headline)
-    total = 0.0
-    try:
-        case = runner.case(0, point)
-        for replicate in range(1 if plan.deterministic else PILOT_REPLICATES):
+    case_at = functools.cache(runner.case)
+    values = np.full(1 if plan.deterministic else PILOT_REPLICATES, np.nan)
+    for replicate in range(len(values)):
+        with contextlib.suppress(Exception):
+            case = case_at(0, point)
             arrays = runner.arrays(runner.finish(case, runner.simulate(case, replicate)))
             own = {array: arrays[headline.table, array] for array in selection.arrays}
-            total += float(np.nansum(selection.reduce(own)))
-    except Exception:
-        # The sweep meets the same failure, and reports it with the run's name.
-        return point, 0.0
-    return point, total
+            values[replicate] = selection.reduce(own).sum()
+    return point, values

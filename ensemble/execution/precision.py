@@ -78,7 +78,7 @@ def run_to_precision(
     most = max_replicates or max(USUAL_MOST_REPLICATES, study.spec.replicates)
     for count in checkpoints(study.spec.replicates, most):
         extend(dataclasses.replace(study, spec=study.spec.model_copy(update={"replicates": count})))
-        store = open_store(location)
+        store = open_store(location.url)
         looks = [_look(store, goal, count) for goal in goals]
         if all(map(Target.is_met, goals, looks)):
             break

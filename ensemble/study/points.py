@@ -1,8 +1,11 @@
 """The user's own points, from a table with a column for each factor."""
 
 import logging
+import re
 from collections.abc import Collection
 from typing import Any
+
+import numpy as np
 
 from engine.declarations import Records
 from ensemble.errors import InputError, suggestion
@@ -18,7 +21,7 @@ log = logging.getLogger(__name__)
 
 POINTS_INPUT = "design-points"
 
-_ROW_LABELS = ("", "point", "id", "index", "name", "label", "note", "notes")
+_ROW_NUMBERS = ("", "point", "id", "index")
 
 
 def with_own_points(
@@ -30,7 +33,7 @@ def with_own_points(
     known, points = [*spec.factors, *parameters], Records()
     for column in sheet.columns:
         name = _spelt_as(column.name, known)
-        if name not in known and fold(name) in _ROW_LABELS:
+        if _stem(name) not in known and name not in known and _is_label(column):
             continue
         if name not in spec.factors:
             place = Origin(f"{sheet.name}, column {column.name!r}", origin.folder)
@@ -48,11 +51,21 @@ def with_own_points(
     return document, points
 
 
+def _stem(header: str) -> str:
+    return re.split(r"[*+=\[]", header)[0].strip()
+
+
 def _spelt_as(header: str, names: Collection[str]) -> str:
-    """`Stay Scale` means `stay_scale`, but `mortality*` does not mean `mortality`."""
-    if header in names or set(header) & set("*+["):
+    """`Stay Scale*` means `stay_scale*`."""
+    stem = _stem(header)
+    if header in names or stem in names:
         return header
-    return next((name for name in names if fold(name) == fold(header)), header)
+    return header.replace(stem, next((n for n in names if fold(n) == fold(stem)), stem), 1)
+
+
+def _is_label(column: Column) -> bool:
+    """Numbers under an unknown name are refused instead, since that is likely a slip."""
+    return fold(column.name) in _ROW_NUMBERS or bool(np.isnan(column.numbers().values).all())
 
 
 def _new_factor(header: str, column: Column, known: Collection[str], place: str) -> dict[str, Any]:

@@ -128,8 +128,8 @@ def _first(outcome, index=0):
     return Outcome(*(part[:, index] for part in outcome))
 
 
-LHS, INDEPENDENT = "lhs, 100 points × 5", "independent points, 100 × 5"
-ISHIGAMI = "noisy Ishigami, 512 independent base points × 2"
+LHS, INDEPENDENT = "lhs, 100 points of 5 runs", "100 independent points of 5 runs"
+ISHIGAMI = "noisy Ishigami, 512 independent base points of 2 runs"
 TWO = factors(2, {"bounds": [0, 2]})
 CASES = (
     Case("`ci` of a mean", f"{INDEPENDENT}; mostly parameters", partial(mean, 2, True)),
@@ -151,15 +151,15 @@ CASES = (
         "grid, 40 runs",
         partial(fixed, grid_design(TWO, 3), regression_findings, "slope", 1),
     ),
-    Case("`slope`", "lhs, 3 factors, 100 points × 2", partial(slope, 3, 100)),
-    Case("`slope`", "lhs, 36 factors, 180 points × 2", partial(slope, 36, 180)),
+    Case("`slope`", "lhs, 3 factors, 100 points of 2 runs", partial(slope, 3, 100)),
+    Case("`slope`", "lhs, 36 factors, 180 points of 2 runs", partial(slope, 36, 180)),
     Case("`first` of x1", ISHIGAMI, partial(sobol, "first", 0, True)),
     Case("`first` of x2", ISHIGAMI, partial(sobol, "first", 1, True)),
     Case("`total` of x3", ISHIGAMI, partial(sobol, "total", 2, True)),
     Case("`chance`", ISHIGAMI, partial(sobol, "total", 3, True)),
     Case(
         "`total` of x1",
-        "noisy Ishigami, sobol, 512 base points × 2",
+        "noisy Ishigami, sobol, 512 base points of 2 runs",
         partial(sobol, "total", 0, False),
         Claim.CAUTIOUS,
     ),

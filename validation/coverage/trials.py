@@ -1,4 +1,4 @@
-"""What a case reports. Its trials are the cells of one batch, so they meet the product's own code."""
+"""What a case reports. Its trials are the cells of one batch, as the commands would pass them."""
 
 import zlib
 from collections.abc import Callable

@@ -71,6 +71,14 @@ def test_beyond_five_factors_the_pilot_finds_the_headlines_corners(run):
     assert warned(ensemble.bands(store, "other"), "two corners")
 
 
+def test_failed_pilot_runs_do_not_turn_the_corners(client, tmp_path):
+    seven = study(replicates=8, fail_above=0, factors={f"x{n + 1}": UNIT for n in range(7)})
+    with pytest.raises(ensemble.RunError, match="failed"):
+        ensemble.run(seven, tmp_path / "out.zarr", client=client)
+    corners = ensemble.open(tmp_path / "out.zarr")["design"]["value"].values[-2:]
+    assert corners.tolist() == np.outer([-1, 1], np.sign(WEIGHTS)).tolist()
+
+
 def test_one_replicate_has_no_error_and_no_range(run):
     store = run(study(replicates=1))
     found = ensemble.bands(store, "y")

@@ -59,7 +59,7 @@ def test_sobol_indices_are_the_analytic_ones(formula, variances, inputs, noise):
     values = np.random.default_rng(1).normal(means, np.sqrt(chance), (1, means.size, 1 + 2 * noise))
     found = sobol_findings(values, design, 0.95, exact=not noise)
     for kind, parts in (("first", first), ("total", total)):
-        # An end that is clipped at 0 would understate the error, so the upper one is used.
+        # An end that is clipped at 0 would understate the error, so the further one is used.
         error = (found[f"{kind}_high"] - found[kind]) / 1.96
         error = np.maximum(error, (found[kind] - found[f"{kind}_low"]) / 1.96)
         expected = np.append(parts, chance) / (whole + chance)

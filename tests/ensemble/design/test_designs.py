@@ -53,7 +53,7 @@ def test_a_grid_takes_levels_of_a_range_and_all_listed_values():
 def test_lhs_has_one_point_in_each_stratum_with_luck_of_its_own(points, seed):
     design = design_of(study(factors=TWO, design="lhs"), points=points, seed=seed)
     strata = np.floor((design.values[1:] - [0, 10]) / [1, 10] * points)
-    assert (np.sort(strata, axis=0).T == np.arange(points)).all()
+    assert (np.arange(points) == np.sort(strata, axis=0).T).all()
     assert len(set(design.families)) == points + 1
 
 
@@ -75,7 +75,7 @@ def test_the_seed_alone_sets_the_points(method):
 
 def test_own_points_may_name_factors_or_parameters(tmp_path, run, client):
     file = tmp_path / "points.csv"
-    file.write_text("point;X1;x3;noise*\n1;0,5;7;1\n2;0,25;9;2\n")
+    file.write_text("point;X1;x3;Noise*;why\n1;0,5;7;1;dry\n2;0,25;9;2;wet\n")
     store = run(study(replicates=2, factors=TWO), design=str(file))
     design = open_store(store).design
     assert design.factors == ("x1", "x2", "x3", "noise")
