@@ -16,4 +16,4 @@ parameters:
   stay_effects:
     - {mean_log: 1.7}
   stay_sd_log: 1.0
-tables: [admissions, bed_days, occupied_beds, peak_beds]
+tables: [admissions, occupied_beds, peak_beds]

@@ -4,7 +4,7 @@ description: >-
   How many beds the region needs each year to 2045, as it ages. The population is the United
   Kingdom's in small, and it uses hospitals as Scotland's did in 2018 and 2019.
 seed: 1
-replicates: 6
+replicates: 5
 
 parameters:
   start_year: 2025
@@ -47,6 +47,7 @@ scenarios:
   care-closer-to-home:
     - {name: Shorter stays, parameter: stay_scale, times: 0.9, where: {age: 70+}, phase_in: [2027, 2032]}
     - {name: Fewer admissions, parameter: admission_rate, times: 0.92, where: {age: 70+}, phase_in: [2028, 2035]}
+waterfall: [care-closer-to-home]
 
 factors:
   admission-rates: {parameter: admission_rate, times: {bounds: [0.9, 1.1]}, phase_in: [2025, 2045]}

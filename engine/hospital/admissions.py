@@ -12,11 +12,12 @@ import numpy as np
 
 from engine.arrays import Array, Floats, Ints
 from engine.hospital.calendar import Clock
-from engine.hospital.draws import Luck, Process, fill_uniforms, search, to_exponentials
+from engine.hospital.draws import Luck, Process, fill_uniforms, to_exponentials
 from engine.hospital.periods import Periods, cell_at
+from engine.hospital.workspace import at_least, scratch
 from engine.jit import inline, kernel
 from engine.population.lives import Event, Lives, record
-from engine.samplers import exponential
+from engine.samplers import category, exponential
 from engine.streams import Word, uniforms
 
 
@@ -31,8 +32,8 @@ CALL = record(
     case_draw=np.float64,
     stay_draw=np.float64,
     elapsed=np.float64,  # the share of the stay that has passed by `time`; above 0 if under way
-    person=np.int32,
-    cell=np.int32,
+    person=np.uint32,
+    cell=np.uint32,
     kind=np.uint8,
 )
 
@@ -62,38 +63,44 @@ class Block(NamedTuple):
 class Climbers(NamedTuple):
     """Scratch: the persons whose next point may still lie under their hazard curve."""
 
-    person: Ints
+    person: Array
     identity: Ints
     threshold: Floats
     ceiling: Floats
-    cell: Ints
+    # Of the point now visited.
+    cell: Array
     height: Floats
-    draws: tuple[Floats, ...]
+    gap: Floats
+    moment: Floats
+    case_draw: Floats
+    stay_draw: Floats
 
 
 def call_admissions(
     risks: Risks, clock: Clock, key: Word, lives: Lives, luck: Luck, periods: Periods
 ) -> Array:
     """The calls for a bed, in no order of time."""
-    block, size = Block(key, lives.persons, lives.births, luck, periods), len(lives.persons)
-    whole, real = np.empty((3, size), np.int64), np.empty((7, size))
-    climbers = Climbers(whole[0], whole[1], real[0], real[1], whole[2], real[2], tuple(real[3:]))
-    room = size * (2 + int(clock.end_years) // 4)
+    block = Block(key, lives.persons, lives.births, luck, periods)
+    climbers, count = _climbers(len(lives.persons)), len(lives.persons)
     while True:
-        calls = np.empty(room, CALL)
+        calls = at_least("calls", count + 1, CALL)
         count = _call_special(risks, clock, block, calls)
         count = _call_ordinary(risks, clock, block, climbers, calls, count)
-        if count < room:
+        if count < len(calls):
             return calls[:count]
-        room = count + 1
+
+
+def _climbers(size: int) -> Climbers:
+    types = {"person": np.uint32, "cell": np.uint32, "identity": np.int64}
+    return Climbers(*(scratch(name, size, types.get(name, float)) for name in Climbers._fields))
 
 
 @inline
 def day_at(clock: Clock, time: float) -> float:
     """Beyond either end of the run, years are as long as the nearest."""
     year = min(max(int(time), 0), len(clock.first_day) - 2)
-    first = clock.first_day[year]
-    return first + (time - year) * (clock.first_day[year + 1] - first)
+    first, following = clock.first_day[year], clock.first_day[year + 1]
+    return first + (time - year) * (following - first)
 
 
 @inline
@@ -119,15 +126,15 @@ def _call_ordinary(
 ) -> int:
     """Round n visits everyone's n-th lowest point, so that its draws can be vectorised."""
     active, occurrence = _start_climbing(risks, clock, block, climbers), 0
-    gaps = climbers.draws[0]
+    draws = (climbers.gap, climbers.moment, climbers.case_draw, climbers.stay_draw)
     while active:
         identities = climbers.identity[:active]
-        fill_uniforms(block.key, identities, Process.ORDINARY.value, occurrence, climbers.draws)
-        to_exponentials(gaps[:active])
+        fill_uniforms(block.key, identities, Process.ORDINARY.value, occurrence, draws)
+        to_exponentials(climbers.gap[:active])
         _locate(risks, clock, block, climbers, active)
         count = _call_those_under(clock, climbers, active, calls, count)
         for slot in range(active):
-            climbers.threshold[slot] += gaps[slot]
+            climbers.threshold[slot] += climbers.gap[slot]
         active, occurrence = _drop_those_above(climbers, active), occurrence + 1
     return count
 
@@ -160,20 +167,29 @@ def _drop_those_above(climbers: Climbers, active: int) -> int:
 @inline
 def _locate(risks: Risks, clock: Clock, block: Block, climbers: Climbers, active: int) -> None:
     for slot in range(active):
-        person, time = climbers.person[slot], climbers.draws[1][slot] * clock.end_years
+        person, time = climbers.person[slot], climbers.moment[slot] * clock.end_years
         cell = climbers.cell[slot] = cell_at(block.periods, person, time)
         climbers.height[slot] = _height(risks, clock, block, person, cell, time)
 
 
 @inline
-def _call_those_under(clock: Clock, climbers: Climbers, active: int, calls: Array, count: int) -> int:
-    """Every point is written, and the next overwrites it unless it counts: no branch to mispredict."""
-    _, moments, case_draws, stay_draws = climbers.draws
+def _call_those_under(
+    clock: Clock, climbers: Climbers, active: int, calls: Array, count: int
+) -> int:
+    """Each point is written, and overwritten unless it counts, which spares a branch."""
     for slot in range(active):
         person, cell = climbers.person[slot], climbers.cell[slot]
-        draws = (case_draws[slot], stay_draws[slot], 0.0)
+        draws = (climbers.case_draw[slot], climbers.stay_draw[slot], 0.0)
         under = climbers.threshold[slot] < climbers.height[slot]
-        _add(calls, count, Kind.ORDINARY, person, cell, moments[slot] * clock.end_years, draws)
+        _add(
+            calls,
+            count,
+            Kind.ORDINARY,
+            person,
+            cell,
+            climbers.moment[slot] * clock.end_years,
+            draws,
+        )
         count += under
     return count
 
@@ -183,7 +199,8 @@ def _height(risks: Risks, clock: Clock, block: Block, person: int, cell: int, ti
     """The person's hazard curve, in expected admissions over the whole run."""
     life = block.persons[person]
     at_risk = (life.entered <= time) & (time < min(life.left, life.dies - risks.last_years))
-    hazard = risks.hazard_per_year[int(time), cell] * risks.daily_weights[int(day_at(clock, time))]
+    year, day = int(time), int(day_at(clock, time))
+    hazard = risks.hazard_per_year[year, cell] * risks.daily_weights[day]
     return hazard * block.luck.frailty[person] * clock.end_years * at_risk
 
 
@@ -241,7 +258,7 @@ def _call_last_year(risks: Risks, block: Block, person: int, calls: Array, count
         threshold, occurrence = threshold + exponential(gap), occurrence + 1
         if threshold >= hazard[-1]:
             return count
-        day = search(hazard, threshold) - 1
+        day = category(threshold, hazard) - 1
         days_left = day + (threshold - hazard[day]) / (hazard[day + 1] - hazard[day])
         time = life.dies - days_left / (len(hazard) - 1)
         if earliest <= time < life.left:

@@ -5,9 +5,10 @@ from typing import NamedTuple
 
 import numpy as np
 
-from engine.arrays import Floats, Ints
+from engine.arrays import Array, Floats, Ints
 from engine.elementary import exp
-from engine.jit import inline, kernel
+from engine.hospital.workspace import scratch
+from engine.jit import kernel
 from engine.samplers import exponential, log_gamma, normal
 from engine.streams import Word, process_id, uniforms
 
@@ -29,8 +30,10 @@ class Luck(NamedTuple):
     insurance: Floats  # a uniform
 
 
-def draw_luck(key: Word, identities: Ints, frailty_table: Floats) -> Luck:
-    luck = Luck(*np.empty((4, len(identities))))
+def draw_luck(key: Word, persons: Array, frailty_table: Floats) -> Luck:
+    identities = scratch("identities", len(persons), np.int64)
+    identities[:] = persons["identity"]
+    luck = Luck(*(scratch(name, len(identities)) for name in Luck._fields))
     fill_uniforms(key, identities, Process.PERSON.value, 0, tuple(luck))
     to_exponentials(luck.first_threshold)
     to_frailties(luck.frailty, frailty_table)
@@ -66,14 +69,3 @@ def fill_uniforms(
 def to_exponentials(draws: Floats) -> None:
     for index in range(len(draws)):
         draws[index] = exponential(draws[index])
-
-
-@inline
-def search(cumulative: Floats, value: float) -> int:
-    """The first index whose entry exceeds the value, or else the last; by halving."""
-    low, size = 0, len(cumulative)
-    while size > 1:
-        half = size // 2
-        low += half * (cumulative[low + half - 1] <= value)
-        size -= half
-    return low

@@ -8,20 +8,22 @@ from engine.arrays import Array, Floats, Ints
 from engine.elementary import exp
 from engine.hospital.admissions import Kind, day_at
 from engine.hospital.calendar import Clock
-from engine.hospital.draws import search, to_normals
+from engine.hospital.draws import to_normals
 from engine.hospital.grid import Index, Lookup
+from engine.hospital.workspace import scratch
 from engine.jit import inline, kernel
 from engine.population.block import BLOCK_PERSONS
 from engine.population.lives import Event, record
+from engine.samplers import category
 
 # Days count from the first 1 January. The nights in hospital are `admitted` to `discharged - 1`.
 EPISODE = record(
     time=np.float64,  # of admission, in years
     admitted=np.int32,
     discharged=np.int32,
-    person=np.int32,
-    cell=np.int32,
-    case=np.int32,
+    person=np.uint32,
+    cell=np.uint32,
+    case=np.uint32,
     kind=np.uint8,
     died=np.bool_,
 )
@@ -44,7 +46,7 @@ class Stays(NamedTuple):
 class Lengths(NamedTuple):
     """For each call."""
 
-    case: Ints
+    case: Array
     order: Ints
     days: Floats
     sd_log: Floats
@@ -53,11 +55,12 @@ class Lengths(NamedTuple):
 
 def admit(stays: Stays, clock: Clock, persons: Array, calls: Array) -> Array:
     """The episodes that touch the run, in order of person and then of time."""
-    lengths = Lengths(*np.empty((2, len(calls)), np.int64), *np.empty((3, len(calls))))
+    types = {"case": np.uint32, "order": np.int64}
+    lengths = Lengths(*(scratch(n, len(calls), types.get(n, float)) for n in Lengths._fields))
     _draw_cases(stays, clock, calls, lengths)
     _draw_stays(lengths.days, lengths.sd_log, lengths.draw)
     lengths.order.sort()
-    episodes = np.empty(len(calls), EPISODE)
+    episodes = scratch("episodes", len(calls), EPISODE)
     return episodes[: _admit(clock, persons, calls, lengths, episodes)]
 
 
@@ -80,7 +83,7 @@ def _draw_cases(stays: Stays, clock: Clock, calls: Array, lengths: Lengths) -> N
         chances = stays.cases[call.kind, cell]
         if ordinary and call.elapsed > 0:
             chances = stays.cases_under_way[cell]
-        case = search(chances, call.case_draw)
+        case = category(call.case_draw, chances)
         mean_days = stays.level[call.kind, year, cell] * _at(stays.scale, year, cell, case)
         sd_log = stays.special_sd_log[call.kind, cell]
         if ordinary:

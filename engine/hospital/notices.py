@@ -9,7 +9,7 @@ from engine.model import Parameters
 from engine.population.lives import NEVER
 from engine.population.scope import Scope
 
-_ROUNDING_IN_SHARES = 0.02
+_LIKELY_MISTAKE = 0.15  # in a sum of shares; changes to single shares move it less
 
 
 def notices(parameters: Parameters, scope: Scope) -> Iterator[str]:
@@ -24,7 +24,7 @@ def _of_rescaled_shares(parameters: Parameters) -> Iterator[str]:
     for dim in SHARED_OUT:
         if (table := parameters[f"{dim}_share"]) is not None:
             totals = table.values.sum(table.dims.index(dim))
-            if np.any((np.abs(totals - 1) > _ROUNDING_IN_SHARES) & (totals > 0)):
+            if np.any((np.abs(totals - 1) > _LIKELY_MISTAKE) & (totals > 0)):
                 yield f"The shares in {table.name} do not add up to 1, and were rescaled."
 
 

@@ -5,11 +5,12 @@ from typing import NamedTuple
 import numpy as np
 
 from engine.arrays import Array, Floats, Ints
+from engine.hospital.workspace import scratch
 from engine.jit import inline, kernel
 from engine.population.lives import NEVER, Lives, record
 from engine.samplers import category
 
-PERIOD = record(start=np.float64, end=np.float64, cell=np.int64)
+PERIOD = record(start=np.float64, end=np.float64, cell=np.uint32)
 
 
 class Cells(NamedTuple):
@@ -35,8 +36,8 @@ class Periods(NamedTuple):
 
 def cut_lives(cells: Cells, lives: Lives, insurance_draws: Floats, years: int) -> Periods:
     most_cuts = min(len(cells.age_group_ends), years) + len(cells.insurance)
-    rows = np.empty(len(lives.spells) + most_cuts * len(lives.persons), PERIOD)
-    periods = Periods(rows, np.empty(len(lives.persons) + 1, np.int64))
+    rows = scratch("periods", len(lives.spells) + most_cuts * len(lives.persons), PERIOD)
+    periods = Periods(rows, scratch("first period", len(lives.persons) + 1, np.int64))
     _cut_lives(cells, lives.persons, lives.spells, insurance_draws, periods)
     return Periods(rows[: periods.first[-1]], periods.first)
 

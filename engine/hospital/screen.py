@@ -12,6 +12,7 @@ import numpy as np
 from engine.arrays import Array, Floats, Ints
 from engine.hospital.admissions import Risks
 from engine.hospital.draws import Process, to_frailties
+from engine.hospital.workspace import scratch
 from engine.jit import kernel
 from engine.streams import Word, words
 
@@ -39,9 +40,9 @@ def make_screen(risks: Risks, end_years: float, frailty_table: Floats) -> Screen
 
 def screened(screen: Screen, key: Word, founders: range, at_a_time: int) -> Iterator[Ints]:
     """The numbers of those who pass, in order."""
-    drawn, first = tuple(np.empty((4, _DRAWS_AT_A_TIME), np.uint32)), founders.start
+    drawn = tuple(scratch(f"word {n}", _DRAWS_AT_A_TIME, np.uint32) for n in range(4))
+    passed, first = scratch("passed", at_a_time, np.int64), founders.start
     while first < founders.stop:
-        passed = np.empty(at_a_time, np.int64)
         first, count = _screen(screen, key, first, founders.stop, drawn, passed)
         if count:
             yield passed[:count]

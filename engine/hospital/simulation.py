@@ -4,8 +4,6 @@ from collections.abc import Iterator
 from functools import cached_property
 from typing import NamedTuple
 
-import numpy as np
-
 from engine.arrays import Array
 from engine.hospital import kernel_inputs
 from engine.hospital.admissions import call_admissions
@@ -59,7 +57,7 @@ class Simulation:
         return make_screen(self.risks, self.clock.end_years, self.frailty)
 
     def _hospitalise(self, key: Word, lives: Lives) -> Patients:
-        luck = draw_luck(key, np.ascontiguousarray(lives.persons["identity"]), self.frailty)
+        luck = draw_luck(key, lives.persons, self.frailty)
         periods = cut_lives(self.cells, lives, luck.insurance, len(self.calendar.years))
         calls = call_admissions(self.risks, self.clock, key, lives, luck, periods)
         return Patients(lives, periods, admit(self.stays, self.clock, lives.persons, calls))

@@ -6,7 +6,7 @@ from typing import NamedTuple
 
 import numpy as np
 
-from engine.arrays import Array, Floats, Ints
+from engine.arrays import Array, Ints
 from engine.declarations import Labels, Table
 from engine.hospital import tables
 from engine.hospital.calendar import Calendar, Clock

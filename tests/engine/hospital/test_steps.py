@@ -3,10 +3,7 @@
 import numpy as np
 import pandas as pd
 import pytest
-from hypothesis import given
-from hypothesis import strategies as st
 
-from engine.hospital.draws import search
 from tests.support.hospital import history, people, plain
 from tests.support.runs import simulate
 from tests.support.statistics import assert_mean, assert_within
@@ -92,9 +89,3 @@ def test_insurance_follows_its_shares_from_year_to_year():
     runs = simulate(plain(["average_population"], insurance_share=cover), 20)
     insured = runs["average_population"].sel(insurance="a").sum(["age", "sex"])
     assert_mean(insured.values, 50_000 * np.array([0.2, 0.9]))
-
-
-@given(st.lists(st.integers(0, 5), min_size=1, max_size=40), st.floats(0, 100))
-def test_search_agrees_with_numpy(steps, value):
-    cumulative = np.cumsum(steps)
-    assert search(cumulative, value) == np.searchsorted(cumulative[:-1], value, side="right")
