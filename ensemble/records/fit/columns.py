@@ -1,11 +1,11 @@
 """What each column of a user's records is for, by the names that it usually goes by."""
 
 from collections.abc import Mapping, Sequence
-from dataclasses import dataclass, field
+from dataclasses import dataclass, field, replace
 
 import numpy as np
 
-from engine.arrays import Ints
+from engine.arrays import Array, Floats, Ints
 from ensemble.errors import InputError
 from ensemble.files.column import Column, Parsed
 from ensemble.files.names import fold, usual
@@ -23,7 +23,7 @@ _NAMES = {
     "admit dt, admission dt, doa, date in, start date, admission, admit, start",
     "discharged": "discharged, discharge date, date of discharge, date discharged, discharged on, "
     "discharged at, discharge datetime, discharge time, dischtime, disch date, dis date, "
-    "discharge dt, dod, date out, separation date, end date, discharge, end",
+    "discharge dt, dod, date out, separation date, end date, discharge, end, stop",
     "stay": "stay days, length of stay, los, los days, length of stay days, duration of stay, "
     "stay, nights, bed days, days",
     "age": ", ".join(("age at admission", "age on admission", *usual("age"), "patient age")),
@@ -103,6 +103,19 @@ def labelled(column: Column) -> Parsed:
         if not parsed.bad.any():
             return parsed
     return column.categories()
+
+
+def counts(column: Column, may_be_blank: Array | bool = False) -> Floats:
+    """Numbers, none of them negative. A blank that is allowed is 0."""
+    parsed = column.numbers()
+    numbers = np.nan_to_num(replace(parsed, blank=parsed.blank & ~np.array(may_be_blank)).strict())
+    if (numbers < 0).any():
+        row = int(np.argmax(numbers < 0))
+        problem = f"{column.name} is {numbers[row]:g}."
+        raise InputError(problem, column.place(row), "It cannot be negative.")
+    if not numbers.any():
+        raise InputError(f"{column.name} is 0 in every row.", column.source.name, "Give counts.")
+    return numbers
 
 
 def holds_numbers(column: Column) -> bool:

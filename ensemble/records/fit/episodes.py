@@ -69,7 +69,7 @@ def fit_episodes(
     chosen = {"person": person, "admitted": admitted, "discharged": discharged, "stay": stay}
     chosen |= {"age": age, "born": born, "sex": sex, "weight": weight}
     chosen |= {"diagnosis": diagnosis, "surgery": surgery, "hospital": hospital}
-    matcher = Matcher(open_sheet(file, reading, place="FILE"), chosen)
+    matcher = Matcher(open_sheet(file, reading), chosen)
     ledger = Ledger(matcher.sheet)
     return write_study(observe_episodes(matcher, ledger, request, start, end), ledger, request)
 

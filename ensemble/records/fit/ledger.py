@@ -19,10 +19,11 @@ class Ledger:
     def __init__(self, sheet: Sheet) -> None:
         self._sheet = sheet
         self._reasons: dict[str, Array] = {}
-        self._faults = 0
+        self._faulty = np.zeros(len(sheet), dtype=bool)
+        self.admissions = np.ones(len(sheet))  # that each row stands for
         self.used = np.ones(len(sheet), dtype=bool)
 
-    def set_aside(self, rows: Array, reason: str) -> int:
+    def set_aside(self, rows: Array, reason: str) -> None:
         """For rows, by mask or index, that a rule says are no admission of the period."""
         marked = np.zeros_like(self.used)
         marked[rows] = True
@@ -31,13 +32,14 @@ class Ledger:
             self._reasons[reason] = np.union1d(self._reasons.get(reason, new), new)
             self.used[new] = False
         if not self.used.any():
-            problem = f"No row can be used. {' '.join(self._counts())}"
-            raise InputError(problem, self._sheet.name, "Check the columns and the period.")
-        return len(new)
+            problem = " ".join(["No row can be used.", *map(str.strip, self._counts())])
+            fix = "Check the period and the columns. To leave one out, write as in --sex none."
+            raise InputError(problem, self._sheet.name, fix)
 
     def reject(self, rows: Array, reason: str) -> None:
         """For rows that may well be admissions, so that the rates are lower without them."""
-        self._faults += self.set_aside(rows, reason)
+        self._faulty |= rows & self.used
+        self.set_aside(rows, reason)
 
     def readable(self, parsed: Parsed, blank_ok: bool = False) -> Array:
         """The values of a column, after rejecting the rows that have none."""
@@ -57,10 +59,12 @@ class Ledger:
         return [f"{used} {FILE} lists the rest:", *self._counts()] if self._reasons else [used]
 
     def warnings(self) -> list[str]:
-        share = self._faults / (self._faults + self.used.sum())
+        share = (
+            self.admissions[self._faulty].sum() / self.admissions[self._faulty | self.used].sum()
+        )
         if share < WORRYING_SHARE:
             return []
-        return [f"{share:.1%} of the rows are faulty. The rates lack their admissions."]
+        return [f"{share:.1%} of the admissions are in faulty rows, so the rates are too low."]
 
     def _counts(self) -> list[str]:
         return [

@@ -2,6 +2,7 @@
 
 import itertools
 import math
+import os
 from collections.abc import Mapping, Sequence
 from dataclasses import dataclass
 from typing import Any
@@ -19,6 +20,7 @@ from ensemble.files.reading import Reading
 from ensemble.files.sheet import Sheet
 from ensemble.files.wide import long_form
 from ensemble.records.fit.columns import (
+    counts,
     dimension_name,
     first_repeat,
     holds_numbers,
@@ -62,16 +64,12 @@ class Margin:
 
 
 def read_margin(given: Any, value: str | None, reading: Reading, place: str) -> Margin:
-    sheet = long_form(open_sheet(given, reading, place=place))
+    is_file = isinstance(given, str | os.PathLike)
+    sheet = long_form(open_sheet(given, reading, place="" if is_file else place))
     counted, columns = _split_columns(sheet, value)
-    counts = counted.numbers().strict()
-    if (counts < 0).any():
-        row = int(np.argmax(counts < 0))
-        raise InputError(f"{counted.name} is {counts[row]:g}.", sheet.place(row), "Give counts.")
-    if not counts.any():
-        raise InputError("Every count is 0.", sheet.name, "A margin needs something to share out.")
+    numbers = counts(counted)
     refuse_repeats(sheet, columns)
-    return _margin(sheet, columns, counts)
+    return _margin(sheet, columns, numbers)
 
 
 def possible_cells(zeros: Any, axes: Axes, reading: Reading) -> Floats:
@@ -84,12 +82,12 @@ def possible_cells(zeros: Any, axes: Axes, reading: Reading) -> Floats:
     return (_margin(sheet, sheet.columns, np.ones(len(sheet))).on(axes) == 0).astype(np.float64)
 
 
-def _margin(sheet: Sheet, columns: Sequence[Column], counts: Floats) -> Margin:
+def _margin(sheet: Sheet, columns: Sequence[Column], numbers: Floats) -> Margin:
     parsed = {dimension_name(column.name): labelled(column) for column in columns}
     if len(parsed) < len(columns):
         raise InputError("Two columns name one dimension.", sheet.name, "Keep one.")
     codes = {dim: column.strict() for dim, column in parsed.items()}
-    return Margin(sheet, {dim: column.labels for dim, column in parsed.items()}, codes, counts)
+    return Margin(sheet, {dim: column.labels for dim, column in parsed.items()}, codes, numbers)
 
 
 def _split_columns(sheet: Sheet, value: str | None) -> tuple[Column, list[Column]]:

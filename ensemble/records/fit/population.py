@@ -17,7 +17,7 @@ from ensemble.files.open import open_sheet
 from ensemble.files.reading import Reading
 from ensemble.files.sheet import Sheet
 from ensemble.files.wide import long_form
-from ensemble.records.fit.columns import first_repeat, refuse_repeats
+from ensemble.records.fit.columns import counts, first_repeat, refuse_repeats
 from ensemble.records.fit.period import Period, period_named
 
 _COUNT_NAMES = (*usual("persons"), "average population", "estimate", "mean")
@@ -35,10 +35,7 @@ def read_population(
     year = sheet.find(*usual("year"))
     others = [c for c in sheet.columns if c not in (ages.column, sexes.column, year)]
     counted = others[0] if len(others) == 1 else sheet.need(*_COUNT_NAMES)
-    persons = counted.numbers().strict()
-    if (persons < 0).any() or not persons.any():
-        problem = f"{counted.name} is {persons.min():g}."
-        raise InputError(problem, sheet.place(int(persons.argmin())), "Give numbers of persons.")
+    persons = counts(counted)
     _check_parts(sheet, [ages.column, sexes.column, *filter(None, [year])], counted)
     weights = _weights_of_years(year, period) if year else 1.0
     table = np.bincount(cells, persons * weights, 2 * len(ages.labels)).reshape(-1, 2)

@@ -13,7 +13,13 @@ from ensemble.files.column import Column
 from ensemble.files.open import open_sheet
 from ensemble.files.reading import Reading
 from ensemble.files.wide import long_form
-from ensemble.records.fit.columns import Matcher, first_repeat, holds_numbers, refuse_repeats
+from ensemble.records.fit.columns import (
+    Matcher,
+    counts,
+    first_repeat,
+    holds_numbers,
+    refuse_repeats,
+)
 from ensemble.records.fit.labelling import Coded, case_mix, traits
 from ensemble.records.fit.ledger import Ledger
 from ensemble.records.fit.period import DateLike
@@ -63,7 +69,7 @@ def fit_totals(
     chosen = {"stays": stays, "days": days, "mean_stay": mean_stay, "period": period}
     chosen |= {"age": age, "sex": sex}
     chosen |= {"diagnosis": diagnosis, "surgery": surgery, "hospital": hospital}
-    matcher = Matcher(long_form(open_sheet(file, reading, place="FILE")), chosen)
+    matcher = Matcher(long_form(open_sheet(file, reading)), chosen)
     ledger = Ledger(matcher.sheet)
     return write_study(observe_totals(matcher, ledger, request, start, end), ledger, request)
 
@@ -71,13 +77,14 @@ def fit_totals(
 def observe_totals(
     matcher: Matcher, ledger: Ledger, request: Request, start: DateLike, end: DateLike
 ) -> Observed:
-    admissions, nights = _measures(matcher, ledger)
+    admissions, nights = _measures(matcher)
+    ledger.admissions = admissions
     reported = reporting_periods(matcher, ledger, start, end)
     population, notes = read_population(request.population, reported.whole, request.other_reading)
     coded, persons = traits(_ages(matcher, ledger), matcher.find("sex"), population, ledger)
     rows = np.flatnonzero(ledger.used)
-    if not nights[rows].any():
-        raise InputError("The rows in use have no days in hospital.", matcher.sheet.name)
+    if not (nights * admissions)[rows].any():
+        raise InputError("No row in use has both stays and days.", matcher.sheet.name)
     columns = {dim: Coded(labels, codes[rows]) for dim, (labels, codes) in coded.items()}
     columns |= case_mix(matcher, rows, admissions[rows])
     summed = _summed_columns(matcher, rows)
@@ -94,8 +101,9 @@ def observe_totals(
     )
 
 
-def _measures(matcher: Matcher, ledger: Ledger) -> tuple[Floats, Floats]:
-    admissions = ledger.readable(matcher.need("stays").numbers())
+def _measures(matcher: Matcher) -> tuple[Floats, Floats]:
+    """A row of totals stands for many stays, so a faulty number stops the fit."""
+    admissions = counts(matcher.need("stays"))
     by_mean = matcher.chosen.get("mean_stay") and not matcher.chosen.get("days")
     total = None if by_mean else matcher.find("days")
     column = total or matcher.find("mean_stay")
@@ -103,13 +111,10 @@ def _measures(matcher: Matcher, ledger: Ledger) -> tuple[Floats, Floats]:
         problem = "No column gives the days in hospital or the mean stay."
         fix = f"Name one of {', '.join(matcher.sheet.header)} with --days or --mean-stay."
         raise InputError(problem, matcher.sheet.name, fix)
-    lengths = ledger.readable(column.numbers(), blank_ok=True)
-    ledger.reject(np.isnan(lengths) & (admissions != 0), f"{column.name} is empty")
-    ledger.reject((admissions < 0) | (lengths < 0), "a count is negative")
-    nights = np.nan_to_num(lengths if total else lengths * admissions)
-    ledger.reject((admissions == 0) & (nights > 0), "there are days but no stays")
+    lengths = counts(column, may_be_blank=admissions == 0)
+    nights = lengths if total else lengths * admissions
     if total and not matcher.chosen.get("days"):
-        _refuse_means(total, admissions[ledger.used], nights[ledger.used])
+        _refuse_means(total, admissions, nights)
     return admissions, nights
 
 

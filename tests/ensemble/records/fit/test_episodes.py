@@ -24,7 +24,10 @@ class Fitted:
         return pd.read_csv(self.folder / f"{name}.csv", comment="#")
 
     def error(self, factor):
-        return np.log(self.study["factors"][factor.replace("_", " ")]["times"]["lognormal"][1]) / DEVIATE
+        return (
+            np.log(self.study["factors"][factor.replace("_", " ")]["times"]["lognormal"][1])
+            / DEVIATE
+        )
 
 
 @pytest.fixture(scope="module")
@@ -134,7 +137,7 @@ def test_every_row_is_used_or_listed_and_none_is_copied(untidy, tmp_path):
     # The open stay has lasted 2 nights, and the two that lasted longer took 7 and 3.
     assert fitted.observed[:2].tolist() == [6, 7 + 0 + 5 + 1 + 2 + 1]
     assert fitted.table("mean_stay_days")["days"].idxmax() == 2  # 69 on the eve of her birthday
-    assert "of the rows are faulty" in fitted.said
+    assert "33.3% of the admissions are in faulty rows" in fitted.said
     written = "".join(file.read_text() for file in fitted.folder.iterdir())
     assert "SECRET" not in written
     assert "1953" not in written

@@ -64,6 +64,13 @@ def test_quarters_give_a_season_and_other_columns_are_added_up(tmp_path):
     np.testing.assert_allclose(season, relative.repeat(3), rtol=0.01)
 
 
+def test_stays_of_unknown_age_are_listed_and_their_share_told(tmp_path):
+    unknown = TOTALS[:1].assign(Age="Not known")
+    comparison, tables = fitted(pd.concat([TOTALS, unknown], ignore_index=True), tmp_path)
+    assert tables["unused_rows"]["line"].tolist() == [5]
+    assert comparison.attrs["warnings"][0].startswith("16.0% of the admissions")
+
+
 def test_the_population_is_that_of_the_period_s_years(tmp_path):
     years = [POPULATION.assign(Year=2022, Men=1), POPULATION.assign(Year=2023)]
     _, tables = fitted(TOTALS, tmp_path, pd.concat(years, ignore_index=True))
@@ -78,6 +85,7 @@ def test_the_population_is_that_of_the_period_s_years(tmp_path):
         (pd.concat([TOTALS, TOTALS[:1]]), "same labels"),
         (pd.concat([TOTALS, TOTALS.assign(Year="2023Q1")]), "2023 overlaps 2023Q1"),
         (pd.concat([TOTALS, TOTALS[2:].assign(Age="85+")]), "65\\+ overlaps 85"),
+        (TOTALS.assign(Stays=[9, "n/a", 9, 9]), "row 2: Stays is 'n/a'"),
         (TOTALS.assign(Year="last"), "no year, quarter or month"),
         (TOTALS.assign(Stays=["<5", 9, 9, 9]), "--suppressed"),
     ],
