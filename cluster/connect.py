@@ -36,8 +36,9 @@ class ClusterChoice:
         ways = (self.workers, self.scheduler, self.recipe, self.client)
         if sum(way is not None for way in ways) > 1:
             raise ChoiceError("Give only one of --workers, --scheduler and --cluster.")
-        if self.workers is not None and self.workers < 1:
-            raise ChoiceError(f"--workers: Expected 1 or more, found {self.workers}.")
+        most = max(64, 4 * available_cores())
+        if self.workers is not None and not (self.workers in range(1, most + 1)):
+            raise ChoiceError(f"--workers: Expected 1 to {most} here, found {self.workers}.")
         if self.worker_timeout is not None and not self.worker_timeout > 0:
             raise ChoiceError(f"--worker-timeout: Expected over 0, found {self.worker_timeout:g}.")
         if self.dashboard is not None and (self.scheduler is not None or self.client is not None):
@@ -56,7 +57,7 @@ def launch(choice: ClusterChoice, warm_ups: Sequence[str] = ()) -> Iterator[Call
     with contextlib.ExitStack() as stack:
         workers = None
         if choice.is_local:
-            workers = LocalWorkers(choice.workers or available_cores(), warm_ups)
+            workers = LocalWorkers(int(choice.workers or available_cores()), warm_ups)
             stack.callback(workers.close)
 
         @functools.cache

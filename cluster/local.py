@@ -6,12 +6,14 @@ in each, which needs a `__main__` guard, and would leave them behind if the clie
 
 import contextlib
 import logging
+import math
 import os
 import signal
 import subprocess
 import sys
 import tempfile
 from collections.abc import Iterator, Sequence
+from pathlib import Path
 
 from cluster.errors import ChoiceError, ClusterError, root_cause
 from cluster.pool import QUIET, Patience, Pool
@@ -32,9 +34,12 @@ _SCHEDULER_SETTINGS = {
 
 
 def available_cores() -> int:
-    if hasattr(os, "sched_getaffinity"):
-        return len(os.sched_getaffinity(0))
-    return os.cpu_count() or 1
+    """Within a container's quota. Dask knows this too, but is slow to import."""
+    cores = len(os.sched_getaffinity(0)) if sys.platform == "linux" else os.cpu_count() or 1
+    with contextlib.suppress(OSError, ValueError):
+        quota, period = map(int, Path("/sys/fs/cgroup/cpu.max").read_text().split())
+        return min(cores, math.ceil(quota / period))
+    return cores
 
 
 class LocalWorkers:

@@ -5,6 +5,7 @@ import inspect
 import logging
 import math
 import pkgutil
+import resource
 import shlex
 import sys
 from collections.abc import Iterator, Mapping
@@ -66,6 +67,7 @@ def option_names(kind: type) -> set[str]:
 def recipe_pool(recipe: Recipe, dashboard: str | None) -> Iterator[Pool]:
     from distributed import Client
 
+    _allow_many_sockets()
     with (
         _started(recipe, dashboard) as cluster,
         Client(cluster, set_as_default=False) as client,
@@ -77,6 +79,13 @@ def recipe_pool(recipe: Recipe, dashboard: str | None) -> Iterator[Pool]:
             return
         with contextlib.closing(Jobs(cluster, recipe.wanted)) as jobs:
             yield Pool(client, 0, _PATIENCE, jobs.tend)
+
+
+def _allow_many_sockets() -> None:
+    """The scheduler is in this process, and holds several for each worker."""
+    with contextlib.suppress(OSError, ValueError):
+        _, most = resource.getrlimit(resource.RLIMIT_NOFILE)
+        resource.setrlimit(resource.RLIMIT_NOFILE, (most, most))
 
 
 def job_script(recipe: Recipe) -> str | None:

@@ -111,8 +111,7 @@ class Dispatcher:
         """Workers that come later check themselves, each before its first task."""
         for address in workers:
             self._launch(Task(check), workers=[address], allow_other_workers=True)
-        for _ in self.run(()):
-            pass
+        list(self.run(()))
 
     def _launch(self, task: Task, attempt: int = 1, **placement: Any) -> None:
         flight = _Flight(task, self._submit(task, **placement), attempt)

@@ -6,13 +6,14 @@ from collections.abc import Callable, Iterator, Sequence
 
 from cluster.tasks import Task
 from ensemble.execution import work
-from ensemble.plan.plan import Block
+from ensemble.plan.plan import Block, Plan
 
 TASK_SECONDS = 0.5
 LONGEST_TASK_SECONDS = 8.0
 MOST_TASKS_PER_SECOND = 100  # on a large cluster tasks grow, so that one client can keep up
 TASKS_PER_THREAD = 2
 MOST_SHARES = 512
+MOST_VALUES_SUMMARISED_ALONE = 10**7
 
 
 class Pace:
@@ -63,7 +64,14 @@ def _shares(runs: int, founders: int, pieces: int) -> list[work.Share]:
     ]
 
 
-def summary_tasks(strips: Sequence[Block], threads: int) -> Iterator[Task]:
+def summary_tasks(strips: Sequence[Block], plan: Plan, threads: int) -> Iterator[Task]:
+    """Large strips, too few to go round, are split by table."""
+    values = sum(table.cells for table in plan.tables.values()) * strips[0].size
+    if len(strips) < threads and values > MOST_VALUES_SUMMARISED_ALONE:
+        for strip in strips:
+            parts = tuple(Task(work.summarise_tables, (strip, [name])) for name in plan.tables)
+            yield Task(work.join_summaries, (strip,), parts)
+        return
     count = max(1, min(len(strips) // (TASKS_PER_THREAD * threads), 32))
     for start in range(0, len(strips), count):
         yield Task(work.summarise_strips, (strips[start : start + count],))

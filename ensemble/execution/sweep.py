@@ -88,6 +88,8 @@ class Sweep(contextlib.ExitStack):
         """A place that is refused, or a cluster that cannot be reached, leaves nothing behind."""
         if existing := prepare.matching_store(self._location, study, plan):
             prepare.warn_of_other_libraries(existing)
+            if (held := existing.plan.replicates) > plan.replicates:
+                log.info(f"The store has {held:,} replicates, and keeps them all.")
         else:
             self._connect()
         return self.enter_context(claimed(self._location))
@@ -100,8 +102,8 @@ class Sweep(contextlib.ExitStack):
                 self._tell(report.notices)
                 failed += len(report.failures)
                 first = sorted(first + report.failures)[:1]
-            for _ in dispatcher.run(summary_tasks(remaining.strips, dispatcher.threads)):
-                pass
+            summaries = summary_tasks(remaining.strips, job.cubes.plan, dispatcher.threads)
+            list(dispatcher.run(summaries))
         prepare.remove_stale_bookkeeping(job.cubes)
         if failed:
             raise _failure(job.cubes, failed, first[0])

@@ -127,9 +127,17 @@ def join_shares(job: Job, block: Block, *partials: Partial) -> list[Report]:
 
 def summarise_strips(job: Job, strips: Sequence[Block]) -> None:
     for strip in strips:
-        arrays = summaries_of(job.cubes, strip)
-        job.require_claim()
-        job.cubes.commit(strip, arrays, summary=True)
+        join_summaries(job, strip, summarise_tables(job, strip, list(job.cubes.plan.tables)))
+
+
+def summarise_tables(job: Job, strip: Block, tables: Sequence[str]) -> dict[ArrayKey, Floats]:
+    return summaries_of(job.cubes, strip, tables)
+
+
+def join_summaries(job: Job, strip: Block, *parts: Mapping[ArrayKey, Floats]) -> None:
+    job.require_claim()
+    arrays = {key: values for part in parts for key, values in part.items()}
+    job.cubes.commit(strip, arrays, summary=True)
 
 
 def _cases(job: Job, block: Block) -> Callable[[int], Case]:

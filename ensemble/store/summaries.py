@@ -1,5 +1,7 @@
 """Reduce each scenario and point's replicates to `mean`, `variance` and `mcse`."""
 
+from collections.abc import Sequence
+
 import numpy as np
 
 from engine.arrays import Floats
@@ -9,12 +11,12 @@ from ensemble.store.moments import Moments
 from ensemble.store.skeleton import SUMMARIES
 
 
-def summaries_of(cubes: Cubes, strip: Block) -> dict[ArrayKey, Floats]:
+def summaries_of(cubes: Cubes, strip: Block, tables: Sequence[str]) -> dict[ArrayKey, Floats]:
     """A point with a failed run gets no summary, since the rest may not be typical."""
-    tables = cubes.plan.tables
     if cubes.plan.deterministic:
-        return _of_single_runs(cubes, strip)
-    moments = {name: Moments((len(strip.points), *t.shape())) for name, t in tables.items()}
+        return _of_single_runs(cubes, strip, tables)
+    shapes = {name: (len(strip.points), *cubes.plan.tables[name].shape()) for name in tables}
+    moments = {name: Moments(shape) for name, shape in shapes.items()}
     failed: set[int] = set()
     for block in cubes.plan.blocks_of(strip):
         marker = cubes.marker(block)
@@ -26,11 +28,11 @@ def summaries_of(cubes: Cubes, strip: Block) -> dict[ArrayKey, Floats]:
     return {(name, kind): getattr(moments[name], kind) for name in tables for kind in SUMMARIES}
 
 
-def _of_single_runs(cubes: Cubes, block: Block) -> dict[ArrayKey, Floats]:
+def _of_single_runs(cubes: Cubes, block: Block, tables: Sequence[str]) -> dict[ArrayKey, Floats]:
     """One run is its own mean and has no spread. A failed one is NaN already."""
     marker = cubes.marker(block)
     summaries: dict[ArrayKey, Floats] = {}
-    for name in cubes.plan.tables:
+    for name in tables:
         run = cubes.read(block, marker, name)[:, 0]
         unknown = np.full(run.shape, np.nan)
         summaries |= {(name, kind): run if kind == "mean" else unknown for kind in SUMMARIES}

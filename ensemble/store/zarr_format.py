@@ -57,7 +57,7 @@ def array_node(
 
 
 def data_type_of(values: Array) -> str:
-    return {"f": "float64", "i": "int64"}.get(values.dtype.kind, "string")
+    return {"f": "float64", "i": "int64", "u": "int64"}.get(values.dtype.kind, "string")
 
 
 def chunk_key(array: str, index: Sequence[int], dimensions: int) -> str:

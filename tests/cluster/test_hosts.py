@@ -36,17 +36,15 @@ def scheduler(hosts, processes):
 def test_a_partition_loses_nothing(storm, calm, hosts, processes, scheduler):
     hub, first, second = hosts
     storm.set("hold-20")
-    storm.set("hold-39")
     lost = processes.worker(scheduler, host=first.address, inside=first.inside(storm.file.parent))
     run = storm.start("--scheduler", scheduler.address, inside=hub.inside())
     run.until(lambda: lost.popen.pid in storm.held())
     first.cut_off()
     processes.worker(scheduler, host=second.address, inside=second.inside(storm.file.parent))
     run.until(lambda: "Remove worker" in scheduler.said)
-    storm.clear("hold-20")  # the lost worker still sees the store, so it writes this block too
-    run.until(lambda: storm.runs_done() == 36)
+    run.until(lambda: len(storm.held()) == 2)
+    storm.clear("hold-20")  # the lost worker still sees the store, so both write this block
     first.reconnect()
-    storm.clear("hold-39")
     run.finish()
     assert bits(storm.store) == calm
 

@@ -77,6 +77,7 @@ def test_any_dask_cluster_class_will_do(tmp_path, calm):
     ("options", "said"),
     [
         ({"workers": 0}, "--workers"),
+        ({"workers": 1.5}, "--workers"),
         ({"workers": 1, "scheduler": "tcp://127.0.0.1:1"}, "only one of"),
         ({"worker_timeout": float("nan")}, "--worker-timeout"),
         ({"shard_size": 0}, "--shard-size"),

@@ -7,6 +7,7 @@ import xarray as xr
 import ensemble
 from cluster.tasks import Dispatcher
 from tests.support.commands import CLINIC, bits
+from tests.support.sweeps import contents
 
 STUDY = {
     "model": CLINIC,
@@ -57,6 +58,12 @@ def test_splitting_runs_between_tasks_changes_no_bit(run, monkeypatch):
     monkeypatch.setattr("ensemble.execution.schedule.MOST_TASKS_PER_SECOND", 1e9)
     monkeypatch.setattr("ensemble.execution.schedule.MOST_SHARES", 5)
     assert bits(run(STUDY, replicates=2)) == bits(whole)
+
+
+def test_splitting_a_summary_by_table_changes_no_byte(run, monkeypatch):
+    whole = run({"model": CLINIC})
+    monkeypatch.setattr("ensemble.execution.schedule.MOST_VALUES_SUMMARISED_ALONE", 0)
+    assert contents(run({"model": CLINIC})) == contents(whole)
 
 
 def test_tasks_that_run_twice_at_once_change_no_bit(run, calm, monkeypatch):

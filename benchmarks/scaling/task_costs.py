@@ -1,0 +1,76 @@
+"""What each task costs the scheduler, the client and the store, when the model only waits."""
+
+import contextlib
+import subprocess
+import sys
+import time
+from collections.abc import Iterator
+from pathlib import Path
+from typing import NamedTuple
+
+import numpy as np
+import psutil
+
+from cluster.joined import joined_pool
+from cluster.local import LocalWorkers
+from cluster.tasks import Dispatcher, Task
+from ensemble.design.build import build_design
+from ensemble.plan.layout import RUNS
+from ensemble.plan.plan import Block, make_plan
+from ensemble.store.cubes import Cubes
+from ensemble.store.location import locate
+from ensemble.store.prepare import prepare_store
+from ensemble.store.writer import Claim, claimed
+from ensemble.study.load import load_study
+
+WORKERS = 64
+WAIT_SECONDS = 1.0
+TINY = f"{Path(__file__).with_name('models.py')}:Tiny"
+
+
+class TaskCosts(NamedTuple):
+    """Processor seconds for each task."""
+
+    scheduler: float
+    client: float
+    store: float
+
+
+def wait_and_commit(context: tuple[Cubes, Claim], block: Block) -> float:
+    cubes, claim = context
+    time.sleep(WAIT_SECONDS)
+    started = time.thread_time()
+    claim.stands()
+    cubes.commit(block, {("result", RUNS): np.ones((1, len(block.replicates)))})
+    return time.thread_time() - started
+
+
+def task_costs(folder: Path) -> TaskCosts:
+    study = load_study({"model": TINY, "replicates": 250_000})
+    design, location = build_design(study), locate(folder / "waits.zarr")
+    with _waiting_cluster(folder) as (scheduler, pool), claimed(location) as claim:
+        cubes = prepare_store(location, study, make_plan(study, design), design, None)
+        tasks = [Task(wait_and_commit, (block,)) for block in cubes.plan.blocks()]
+        with Dispatcher(pool, (cubes, claim), "engine") as dispatcher:
+            before = sum(scheduler.cpu_times()[:2]), time.process_time()
+            store_seconds = sum(dispatcher.run(tasks))
+            after = sum(scheduler.cpu_times()[:2]), time.process_time()
+    spent = (after[0] - before[0], after[1] - before[1], store_seconds)
+    return TaskCosts(*(seconds / len(tasks) for seconds in spent))
+
+
+@contextlib.contextmanager
+def _waiting_cluster(folder: Path) -> Iterator[tuple]:
+    file = folder / "scheduler.json"
+    command = [sys.executable, "-m", "distributed.cli.dask_scheduler", "--scheduler-file", file]
+    command += ["--host", "127.0.0.1", "--port", "0"]
+    command += ["--no-dashboard", "--dashboard-address", "127.0.0.1:0"]
+    with contextlib.ExitStack() as stack:
+        process = stack.enter_context(subprocess.Popen(command, stderr=subprocess.DEVNULL))
+        stack.callback(process.kill)
+        workers = LocalWorkers(WORKERS, ["ensemble.execution.work:warm_up"])
+        stack.callback(workers.close)
+        pool = stack.enter_context(joined_pool(str(file)))
+        workers.connect(pool.client.scheduler.address)
+        pool.client.wait_for_workers(WORKERS, timeout=300)
+        yield psutil.Process(process.pid), pool
