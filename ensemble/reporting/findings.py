@@ -13,12 +13,13 @@ from ensemble.plan.layout import TableLayout
 from ensemble.reporting.arrangement import arrange
 from ensemble.reporting.asker import Asker
 from ensemble.reporting.views import View, views_of
-from ensemble.reporting.wording import prose, qualified
+from ensemble.reporting.wording import counted, prose, qualified
 from ensemble.store.store import Store
 from ensemble.study.schema import BASELINE
 from ensemble.study.waterfall import steps_of
 
 MOST_STAND_IN_HEADLINES = 3
+MOST_NOTICES_SHOWN = 5
 
 
 @dataclass(frozen=True)
@@ -64,6 +65,7 @@ class Findings:
     pyramid: pd.DataFrame | None
     views: dict[str, list[View]]
     omissions: list[str]
+    notices: list[str]  # what the model said of its runs
 
     @property
     def scenarios(self) -> list[str]:
@@ -72,7 +74,7 @@ class Findings:
     @property
     def warnings(self) -> list[str]:
         """What a reader must know before the first figure."""
-        return self.answers[0].final.attrs["warnings"]
+        return [*self.answers[0].final.attrs["warnings"], *self.notices]
 
 
 def find(store: Store, level: float) -> Findings:
@@ -84,8 +86,10 @@ def find(store: Store, level: float) -> Findings:
     differences, waterfall = _differences(asker, lead), _waterfall(asker, lead)
     views, left_out = views_of(asker)
     omissions = list(dict.fromkeys([*asker.refusals, *left_out]))
-    pyramid = _pyramid(asker, lead)
-    return Findings(store, answers, chances, differences, waterfall, pyramid, views, omissions)
+    pyramid, notices = _pyramid(asker, lead), _notices(store)
+    return Findings(
+        store, answers, chances, differences, waterfall, pyramid, views, omissions, notices
+    )
 
 
 def _stand_ins(store: Store) -> list[Headline]:
@@ -137,6 +141,13 @@ def _pyramid(asker: Asker, lead: Answer) -> pd.DataFrame | None:
         last = next((year for year in lead.where.get("year", ()) if year in years), years[-1])
         where["year"] = [years[0], last]
     return asker.bands(layout.name, by, where | {"scenario": [BASELINE]})
+
+
+def _notices(store: Store) -> list[str]:
+    said = sorted({text for block in store.committed for text in store.cubes.marker(block).notices})
+    shown = [f"In some or all runs: {text}" for text in said[:MOST_NOTICES_SHOWN]]
+    more = len(said) - len(shown)
+    return [*shown, f"The model gave {counted(more, 'more notice')}."] if more else shown
 
 
 def _cells(layout: TableLayout, headline: Headline) -> dict[str, list[Label]]:

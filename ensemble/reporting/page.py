@@ -7,6 +7,7 @@ import importlib.resources
 import json
 import math
 from collections.abc import Sequence
+from functools import cache
 from typing import Any
 
 import jinja2
@@ -45,7 +46,7 @@ def page(findings: Findings, commands: Sequence[str]) -> bytes:
         assumptions=assumptions(findings.store),
         provenance=provenance(findings.store),
         commands=commands,
-        library=_packed(_plotly()),
+        library=_library(),
         data=_packed(_data(findings, sections, exhibits)),
     )
     return html.encode(errors="replace")
@@ -63,8 +64,10 @@ def _template() -> jinja2.Template:
     return environment.get_template("page.html")
 
 
-def _plotly() -> bytes:
-    return (importlib.resources.files("plotly") / "package_data" / "plotly.min.js").read_bytes()
+@cache
+def _library() -> str:
+    script = importlib.resources.files("plotly") / "package_data" / "plotly.min.js"
+    return _packed(script.read_bytes())
 
 
 def _packed(content: bytes) -> str:

@@ -73,7 +73,8 @@ class Sections:
         return exhibit
 
     def _course(self, answer: Answer, only: str = "", side_by_side: bool = False) -> Exhibit:
-        frame = answer.course
+        """The mean's interval is left to the section on replicates, lest it pass for the range."""
+        frame = answer.course.drop(columns=["ci_low", "ci_high"])
         shown = frame[frame["scenario"] == only] if only else frame
         chart = band_chart(shown, "", side_by_side=side_by_side, order=self._order)
         return self._exhibit(replace(chart, title=answer.course_title), frame)

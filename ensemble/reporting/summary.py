@@ -97,8 +97,9 @@ def _limits(lead: Answer) -> Iterator[str]:
     row = lead.baseline
     if has_width(row, "bound_low", "bound_high"):
         limits = span(row["bound_low"], row["bound_high"])
-        yield f"With the uncertain assumptions at their limits, it could be {limits}."
-        yield "Those limits have no probability."
+        figure = "it" if captions.is_exact(lead.final) else "the mean"
+        yield f"With the uncertain assumptions at their limits, {figure} could be {limits}."
+        yield "Limits have no probability."
 
 
 def _influences(lead: Answer) -> Iterator[str]:

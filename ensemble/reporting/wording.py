@@ -7,6 +7,7 @@ from collections.abc import Iterable, Mapping
 SIGNIFICANT_DIGITS = 3
 UNKNOWN = "\N{EN DASH}"
 
+_MILLION = " million"
 _SLUG = re.compile(r"[a-z][a-z0-9]*([-_][a-z0-9]+)*")
 _UNPRINTABLE = re.compile("[\x00-\x08\x0b-\x1f\x7f\ud800-\udfff\ufffe\uffff]")
 
@@ -33,8 +34,8 @@ def number(value: float, *, signed: bool = False, digits: int = SIGNIFICANT_DIGI
     if not math.isfinite(value):
         return UNKNOWN
     size = abs(value)
-    if size >= 10**7:
-        text = f"{size / 1e6:,.{digits - 2}f} million"
+    if size >= 10**6:
+        text = f"{size / 1e6:,.{digits - (2 if size >= 10**7 else 1)}f}{_MILLION}"
     elif size >= 10 ** (digits - 1):
         text = f"{size:,.0f}"
     else:
@@ -49,7 +50,9 @@ def span(low: float, high: float, *, signed: bool = False) -> str:
     for digits in range(SIGNIFICANT_DIGITS, SIGNIFICANT_DIGITS + 3):
         ends = [number(end, signed=signed, digits=digits) for end in (low, high)]
         if ends[0] != ends[1]:
-            return " to ".join(ends)
+            both = all(end.endswith(_MILLION) for end in ends)
+            first = ends[0].removesuffix(_MILLION) if both else ends[0]
+            return f"{first} to {ends[1]}"
     return number(low, signed=signed)
 
 

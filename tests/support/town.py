@@ -67,6 +67,9 @@ class Town(Model):
             "all": np.array(PERSONS.sum()),
         }
 
+    def notices(self, parameters, tallies):
+        return ["The wards are crowded."] if parameters.demand > 550 else []
+
 
 class Formula(Model):
     """Deterministic, with no year and no headline. One table is too long for a chart."""

@@ -17,7 +17,9 @@ function valueRange(chart, length) {
   const span = high - low || Math.abs(high) || 1;
   if (chart.kind === "pyramid") return [-1.04 * span, 1.04 * span];
   if (!hasBars(chart)) return [low - 0.05 * span, high + 0.05 * span];
-  const room = span * Math.min(70 / length, 0.5);
+  const texts = everySeries.flatMap(([, series]) => series.texts.map((text) => text.length));
+  const needed = CHARACTER_WIDTH * (1 + Math.max(0, ...texts));
+  const room = span * (needed / Math.max(length - 2 * needed, needed));
   return [low === 0 ? 0 : low - room, high === 0 && low < 0 ? 0.02 * span : high + room];
 }
 

@@ -16,8 +16,9 @@ def opened(browser, file, width=1100):
     page.on("console", lambda message: events.append(message.text))
     page.on("pageerror", lambda error: events.append(str(error)))
     page.on("request", lambda request: events.append(request.url))
+    page.set_default_timeout(120_000)
     page.goto(file.as_uri())
-    page.wait_for_selector("html.ready", state="attached", timeout=120_000)
+    page.wait_for_selector("html.ready", state="attached")
     yield page
     page.close()
     assert events == [file.as_uri()]
@@ -93,13 +94,15 @@ def test_hovering_and_the_drawer_give_the_figures(page, store):
         assert text in row
 
 
-def test_it_fits_a_phone_and_then_paper(browser, file):
-    widths = "plots => plots.map(plot => plot.layout.width)"
-    with opened(browser, file, width=360) as page:
-        assert overflow(page) == 0
-        assert all(280 < width <= 360 for width in page.eval_on_selector_all(".plot", widths))
-        page.evaluate("dispatchEvent(new Event('beforeprint'))")
-        assert 600 < max(page.eval_on_selector_all(".plot", widths)) <= PAPER_WIDTH
+def test_it_fits_a_phone_and_then_paper(page):
+    widths = "[...document.querySelectorAll('.plot')].map(plot => plot.layout.width)"
+    page.set_viewport_size({"width": 360, "height": 800})
+    page.wait_for_function(f"() => {widths}.every(width => width > 280 && width <= 360)")
+    assert overflow(page) == 0
+    page.evaluate("dispatchEvent(new Event('beforeprint'))")
+    assert 600 < max(page.evaluate(widths)) <= PAPER_WIDTH
+    page.evaluate("dispatchEvent(new Event('afterprint'))")
+    assert overflow(page) == 0
 
 
 def test_labels_stay_text(browser, odd_store, odd_labels, tmp_path):
@@ -117,6 +120,7 @@ def test_labels_stay_text(browser, odd_store, odd_labels, tmp_path):
         assert overflow(page) == 0
 
 
+@pytest.mark.slow
 def test_a_model_with_no_year_and_no_headline(browser, formula_store, tmp_path):
     with opened(browser, ensemble.report(formula_store, tmp_path / "plain.html")) as page:
         page.select_option("[name=table]", "summary")

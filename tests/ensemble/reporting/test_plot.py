@@ -4,11 +4,12 @@ import matplotlib
 import numpy as np
 import pandas as pd
 import pytest
+from typer.testing import CliRunner
 
 import ensemble
+from ensemble.cli.app import app
 from ensemble.reporting.band_charts import band_chart
 from ensemble.reporting.factor_charts import sensitivity_chart, waterfall_chart
-from tests.support.commands import command
 
 
 def texts_of(frame, folder):
@@ -21,8 +22,9 @@ def texts_of(frame, folder):
     [("bands", "png", b"\x89PNG"), ("compare", "PDF", b"%PDF"), ("sensitivity", "svg", b"<?xml")],
 )
 def test_each_command_plots(store, tmp_path, analysis, suffix, start):
-    done = command(analysis, store, "stays", "--plot", tmp_path / f"chart.{suffix}")
-    assert (tmp_path / f"chart.{suffix}").read_bytes().startswith(start)
+    file = tmp_path / f"chart.{suffix}"
+    done = CliRunner().invoke(app, [analysis, str(store), "stays", "--plot", str(file)])
+    assert file.read_bytes().startswith(start)
     assert done.stdout.startswith("scenario")
 
 

@@ -4,10 +4,13 @@ import html
 import re
 import shlex
 import shutil
+from pathlib import Path
 
 import pytest
+from typer.testing import CliRunner
 
 import ensemble
+from ensemble.cli.app import app
 from ensemble.reporting import views
 from ensemble.store.store import open_store
 from tests.support import town
@@ -20,10 +23,14 @@ def words_of(store, folder, **options):
     return " ".join(html.unescape(re.sub("<[^>]*>", " ", body)).split())
 
 
-def test_it_opens_with_the_answer(store, tmp_path):
+@pytest.fixture(scope="module")
+def words(store, tmp_path_factory):
+    return words_of(store, tmp_path_factory.mktemp("words"))
+
+
+def test_it_opens_with_the_answer(store, words):
     first, last = (ensemble.bands(store, "stays", where={"year": y}).iloc[0] for y in (2025, 2032))
     saving = -ensemble.compare(store, "stays", where={"year": 2032})["difference"].iloc[0]
-    words = words_of(store, tmp_path)
     assert words.startswith(
         f"Stays in 2032: about {last['mean']:,.0f} in the baseline, "
         f"up from {first['mean']:,.0f} in 2025. "
@@ -35,10 +42,10 @@ def test_it_opens_with_the_answer(store, tmp_path):
     assert f"“Prevention” lowers it by {saving:.0f}" in words
     # The mean, 1,000 * 1.03^t, passes the capacity of 1,150 at t = 4.7.
     assert "It first passes one half in 2030." in words
+    assert "In some or all runs: The wards are crowded." in words
 
 
-def test_assumptions_have_their_sources_and_marks(store, tmp_path):
-    words = words_of(store, tmp_path)
+def test_assumptions_have_their_sources_and_marks(words):
     assert "500 stays The town's returns" in words
     assert "0.03 Illustrative A round number" in words
     assert "demand times 0.8 to 1.2" in words
@@ -55,7 +62,7 @@ def test_assumptions_have_their_sources_and_marks(store, tmp_path):
     ],
 )
 def test_each_design_says_what_its_range_covers(run, study, tmp_path, design, points, cover, chart):
-    alone = study | {"scenarios": {}, "waterfall": []}
+    alone = study | {"scenarios": {}, "waterfall": [], "tables": ["stays"]}
     words = words_of(run(alone, design=design, points=points, replicates=3), tmp_path, level=0.8)
     assert re.search(rf"80% of runs give [\d,]+ to [\d,]+\. That range covers {cover}", words)
     assert chart in words
@@ -71,7 +78,7 @@ def test_it_says_whether_there_were_enough_replicates(run, study, tmp_path):
 
 
 def test_one_replicate_has_no_range_and_is_not_enough(run, study, tmp_path):
-    words = words_of(run(study, replicates=1), tmp_path)
+    words = words_of(run(study | {"tables": ["stays"]}, replicates=1), tmp_path)
     assert "One run cannot show how much the figure varies by chance" in words
     assert "of runs give" not in words
     assert "Were there enough replicates? Not for “Stays in 2032”" in words
@@ -98,7 +105,11 @@ def test_a_partial_store_says_so(store, tmp_path, kept):
 @pytest.mark.parametrize("fail_above", [550, 460])
 def test_failed_runs_are_never_left_out_silently(client, study, tmp_path, fail_above):
     """At 460 even the baseline's centre fails."""
-    failing = study | {"parameters": {"fail_above": fail_above}, "replicates": 4}
+    failing = study | {
+        "parameters": {"fail_above": fail_above},
+        "replicates": 4,
+        "tables": ["stays"],
+    }
     with pytest.raises(ensemble.RunError):
         ensemble.run(failing, tmp_path / "failed.zarr", client=client)
     words = words_of(tmp_path / "failed.zarr", tmp_path)
@@ -112,27 +123,31 @@ def test_breakdowns_beyond_the_budget_are_named(store, tmp_path, monkeypatch):
     assert "it lacks 2 breakdowns: population by age, stay_rate by ward." in words
 
 
-def test_the_same_store_gives_the_same_page(store, tmp_path):
+def test_the_same_store_gives_the_same_page(formula_store, tmp_path):
+    store = formula_store
     first = ensemble.report(store, tmp_path / "report.html").read_bytes()
     assert ensemble.report(ensemble.open(store), tmp_path / "report.html").read_bytes() == first
 
 
-def test_its_command_reproduces_it_and_no_model_runs(client, tmp_path, monkeypatch):
+def test_the_command_runs_no_model(run, tmp_path):
+    trace, source = tmp_path / "ran", tmp_path / "traced.py"
+    source.write_text(Path(town.__file__).read_text() + f"\nopen({str(trace)!r}, 'w').close()\n")
+    store = run({"model": f"{source}:Town", "replicates": 3})
+    trace.unlink()
+    assert command("report", store, "-o", "board.html", cwd=tmp_path).stdout == "board.html\n"
+    assert not trace.exists()
+
+
+def test_the_command_that_it_gives_reproduces_the_store(client, tmp_path, monkeypatch):
     monkeypatch.chdir(tmp_path)
-    source = tmp_path / "my model.py"
-    shutil.copy(town.__file__, source)
-    source.write_text(source.read_text() + f"\nopen({str(tmp_path / 'ran')!r}, 'w').close()\n")
-    (tmp_path / "study.yaml").write_text("model: my model.py:Town")
+    Path("my study.yaml").write_text(f"model: {town.__file__}:Town")
     options = {"replicates": 3, "seed": 7, "vary": ["demand*=0.9:1.1"], "set": ["growth=0.02"]}
-    ensemble.run("study.yaml", "out.zarr", client=client, **options)
-
-    (tmp_path / "ran").unlink()
-    assert command("report", "out.zarr", "-o", "board.html").stdout == "board.html\n"
-    assert not (tmp_path / "ran").exists()
-
-    lines = html.unescape(re.search("<pre>(.*)", (tmp_path / "board.html").read_text())[1])
-    (tmp_path / "out.zarr").rename("first.zarr")
-    command(*shlex.split(lines)[1:], "--workers", 1)
+    ensemble.run("my study.yaml", "out.zarr", client=client, **options)
+    page = ensemble.report("out.zarr", "board.html").read_text(encoding="utf-8")
+    _, *arguments = shlex.split(html.unescape(re.search("<pre>(.*)", page)[1]))
+    Path("out.zarr").rename("first.zarr")
+    done = CliRunner().invoke(app, [*arguments, "--scheduler", client.scheduler.address])
+    assert done.exit_code == 0, done.output
     assert bits("out.zarr") == bits("first.zarr")
 
 
