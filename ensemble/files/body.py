@@ -8,11 +8,13 @@ from engine.arrays import Array
 from ensemble.files.cells import Cells
 from ensemble.files.header import Header, Row
 
+Misfits = dict[int, int]  # by line, the number of cells in each row with too many or too few
+
 
 class Body(NamedTuple):
     columns: list[Cells]
     lines: Array
-    misfits: dict[int, int]  # by line, the number of cells in each row with too many or too few
+    misfits: Misfits
 
 
 def body_of(rows: list[Row], header: Header) -> Body:

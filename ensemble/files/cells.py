@@ -9,6 +9,7 @@ from typing import Any, Self
 import numpy as np
 
 from engine.arrays import Array, Floats
+from ensemble.files.dates import day_and_time
 from ensemble.files.names import clean
 
 
@@ -59,11 +60,10 @@ class Cells:
         """As `matching`, for a pattern that no number such as `-1.5` matches."""
         return self.matching(pattern)
 
-    def split(self, pattern: str) -> tuple["Cells", "Cells"]:
-        """Each text's two parts, by a pattern with two named groups that matches anything."""
-        form = re.compile(pattern, re.DOTALL)
-        parts = [found for text in self.texts if (found := form.fullmatch(text))]
-        return Cells.of(part[1] for part in parts), Cells.of(part[2] or "" for part in parts)
+    def days_and_times(self) -> tuple["Cells", "Cells"]:
+        """Two columns with a row for each text. Each repeats far more than the whole does."""
+        parts = [day_and_time(text) for text in self.texts]
+        return Cells.of(day for day, _ in parts), Cells.of(time for _, time in parts)
 
     def plain_numbers(self, decimal: str) -> Floats:
         """The texts that can be read as numbers in bulk, and NaN for the rest."""

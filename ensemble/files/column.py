@@ -15,7 +15,7 @@ from ensemble.errors import InputError
 from ensemble.files import bands, names
 from ensemble.files.ambiguity import date_order, decimal_mark, refusal
 from ensemble.files.cells import Cells
-from ensemble.files.dates import DAY_AND_TIME, day_seconds, time_seconds
+from ensemble.files.dates import day_seconds, time_seconds
 from ensemble.files.numbers import SUPPRESSED, parse_number
 from ensemble.files.reading import option
 from ensemble.files.source import Source
@@ -93,7 +93,7 @@ class Column:
         return self._read("an age in years", age, self.cells.plain_numbers(mark))
 
     def dates(self) -> Parsed:
-        days, times = self.cells.split(DAY_AND_TIME)
+        days, times = self.cells.days_and_times()
         read_day = partial(day_seconds, order=date_order(self, days))
         by_day = self._read("a date", read_day, cells=days.take(self.cells.codes))
         of_day = np.array([time_seconds(text) for text in times.texts], dtype=np.float64)

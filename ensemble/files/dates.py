@@ -3,7 +3,6 @@
 import datetime as dt
 import re
 
-DAY_AND_TIME = r"(?P<day>.*?)(?:,?[ T_:](?P<time>\d\d?:\d\d.*))?"
 YEAR_LAST = r"\d\d?[-/. ]+\d\d?[-/. ]+(?:\d\d|\d{4})\.?"
 YEAR_FIRST = r"\d{4}-\d\d-\d\d"
 
@@ -19,9 +18,15 @@ _SECONDS_A_DAY = 86_400
 _SERIAL = re.compile(r"[1-7]\d{4}(?:[.,]\d+)?")  # 1927 to 2119
 _PACKED = re.compile(r"((?:19|20)\d\d)(\d\d)(\d\d)(?:\.0)?")
 _FILLER = re.compile(r"^(?:mon|tue|wed|thu|fri|sat|sun)[a-z]*|(?<=\d)(?:st|nd|rd|th)\b|\bof\b")
+_TIME_STARTS = re.compile(r",?[ T_:](?=\d\d?:\d\d)")
 _TIME = re.compile(
     r"(\d\d?):(\d\d)(?::(\d\d)(?:[.,]\d+)?)? ?(?:([ap])\.?m\.?)? ?(?:z|utc|gmt)?(?:[-+][\d:]{2,5})?"
 )
+
+
+def day_and_time(text: str) -> tuple[str, str]:
+    day, *time = _TIME_STARTS.split(text, maxsplit=1)
+    return day, "".join(time)
 
 
 def day_seconds(text: str, order: str) -> float | None:

@@ -8,7 +8,7 @@ from typing import NamedTuple
 from ensemble.errors import InputError
 from ensemble.files import limits
 from ensemble.files.bands import readings
-from ensemble.files.dates import DAY_AND_TIME, parse_day
+from ensemble.files.dates import day_and_time, parse_day
 from ensemble.files.names import MISSING, clean
 from ensemble.files.numbers import is_number
 from ensemble.files.reading import option
@@ -71,8 +71,7 @@ def is_value(cell: str) -> bool:
     """Whether a cell is a number, a band or a date, and so unlike a name."""
     if not any(map(str.isdigit, cell)):
         return False
-    parts = re.fullmatch(DAY_AND_TIME, cell)
-    day = parts["day"] if parts else cell
+    day, _ = day_and_time(cell)
     return bool(is_number(cell) or readings(cell) or parse_day(day, "dmy") or parse_day(day, "mdy"))
 
 

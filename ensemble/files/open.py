@@ -13,14 +13,14 @@ import numpy as np
 
 from ensemble.errors import InputError
 from ensemble.files import limits
-from ensemble.files.body import Body
+from ensemble.files.body import Body, Misfits
 from ensemble.files.delimited import read_delimited
 from ensemble.files.header import Header
 from ensemble.files.inline import Columns, frame_columns, written_columns
 from ensemble.files.reading import checked, option
 from ensemble.files.sheet import Sheet
 from ensemble.files.source import Source
-from ensemble.files.tidy import tidy
+from ensemble.files.tidy import MAYBE_TOTAL, tidy
 
 _SAMPLED_TEXTS = 500
 _NOT_TABLES = {
@@ -30,18 +30,28 @@ _NOT_TABLES = {
 
 
 def open_sheet(
-    given: Any, reading: Mapping[str, Any] | None = None, folder: Path = Path(), place: str = ""
+    given: Any,
+    reading: Mapping[str, Any] | None = None,
+    folder: Path = Path(),
+    place: str = "",
+    totals: str = MAYBE_TOTAL,
 ) -> Sheet:
-    """The rows of data in a table. `folder` and `place` are those of the study that names it."""
+    """The rows of data in a table.
+
+    `folder` and `place` are those of the study that names it. `totals` is a pattern for the labels
+    that may mean a total.
+    """
     options = dict(reading or {})
     if isinstance(given, Mapping) and "file" in given:
         options |= given
         given = options.pop("file")
     source = Source(place or "The table", checked(options, place))
     if isinstance(given, str | os.PathLike):
-        sheet = _from_file(folder / os.path.expanduser(given), source, place)  # noqa: PTH111
+        sheet, misfits = _from_file(folder / given, source, place)
+        sheet = tidy(sheet, totals)
+        _refuse_misfits(sheet, misfits)
     elif hasattr(given, "to_numpy") and hasattr(given, "index"):
-        sheet = tidy(_numbered(source, frame_columns(given)))
+        sheet = tidy(_numbered(source, frame_columns(given)), totals)
     else:
         sheet = _numbered(source, written_columns(given, place))
     if not len(sheet):
@@ -51,7 +61,7 @@ def open_sheet(
     return sheet
 
 
-def _from_file(file: Path, source: Source, place: str) -> Sheet:
+def _from_file(file: Path, source: Source, place: str) -> tuple[Sheet, Misfits]:
     book, mark, title = file.name.rpartition("#")
     if mark and book.lower().endswith((".xlsx", ".xlsm")):
         file, source.options["sheet"] = file.with_name(book), title
@@ -70,7 +80,7 @@ def _from_file(file: Path, source: Source, place: str) -> Sheet:
         raise InputError(f"Cannot read {file}: {error.strerror}.", place, fix) from None
 
 
-def _from_stream(stream: io.BufferedReader, source: Source) -> Sheet:
+def _from_stream(stream: io.BufferedReader, source: Source) -> tuple[Sheet, Misfits]:
     """The first bytes tell the kind of file, since its name often misleads."""
     start = stream.peek(4)[:4]
     if start in _NOT_TABLES:
@@ -78,7 +88,7 @@ def _from_stream(stream: io.BufferedReader, source: Source) -> Sheet:
     if start == b"PAR1":
         from ensemble.files.bulk import read_parquet
 
-        return tidy(_numbered(source, read_parquet(stream, source.name)))
+        return _numbered(source, read_parquet(stream, source.name)), {}
     if start == b"PK\x03\x04":
         from ensemble.files.excel import read_workbook
 
@@ -92,17 +102,21 @@ def _numbered(source: Source, columns: Columns) -> Sheet:
     return Sheet.of(source, columns, np.arange(1, rows + 1, dtype=np.int32))
 
 
-def _headed(source: Source, header: Header, body: Body) -> Sheet:
-    sheet = tidy(Sheet.of(source, zip(header.names, body.columns, strict=True), body.lines))
-    misfits = np.isin(sheet.lines, list(body.misfits))
-    if misfits.any():
-        line = int(sheet.lines[misfits.argmax()])
-        problem = f"Expected {len(header.names)} cells, found {body.misfits[line]}."
-        fix = (
-            "Put quotes round a cell that holds the delimiter, or name the delimiter as with "
-            f"{option('delimiter', 'semicolon')}."
-            if body.misfits[line] > len(header.names)
-            else "Add the missing cells, or see whether the file was cut short."
-        )
-        raise InputError(problem, source.place(line), fix)
-    return sheet
+def _headed(source: Source, header: Header, body: Body) -> tuple[Sheet, Misfits]:
+    return Sheet.of(source, zip(header.names, body.columns, strict=True), body.lines), body.misfits
+
+
+def _refuse_misfits(sheet: Sheet, misfits: Misfits) -> None:
+    """Only once notes are left out, since those may have any number of cells."""
+    lines = sheet.lines[np.isin(sheet.lines, list(misfits))]
+    if not len(lines):
+        return
+    expected, found = len(sheet.columns), misfits[int(lines[0])]
+    fix = (
+        "Put quotes round a cell that holds the delimiter, or name the delimiter as with "
+        f"{option('delimiter', 'semicolon')}."
+        if found > expected
+        else "Add the missing cells, or see whether the file was cut short."
+    )
+    problem = f"Expected {expected} cells, found {found}."
+    raise InputError(problem, sheet.source.place(lines[0]), fix)

@@ -25,7 +25,7 @@ _MOST_NOTES = 200
 _NEVER_A_LABEL_IN = {fold(name) for dim in ("age", "sex", "year") for name in usual(dim)}
 
 
-def tidy(sheet: Sheet) -> Sheet:
+def tidy(sheet: Sheet, totals: str) -> Sheet:
     if not sheet.columns:
         return sheet
     filled = np.zeros(len(sheet), dtype=np.int16)
@@ -35,9 +35,10 @@ def tidy(sheet: Sheet) -> Sheet:
     comments = (filled == 1) & first.matching_words(COMMENT)[first.codes]
     _tell(sheet, comments, "a comment")
     sheet = _without(sheet, (filled == 0) | comments | _repeated_headers(sheet))
-    for find, what in ((_footnotes, "a footnote"), (_totals, "a total")):
-        _tell(sheet, rows := find(sheet), what)
-        sheet = _without(sheet, rows)
+    _tell(sheet, footnotes := _footnotes(sheet), "a footnote")
+    sheet = _without(sheet, footnotes)
+    _tell(sheet, sums := _totals(sheet, totals), "a total")
+    sheet = _without(sheet, sums)
     kept = [c for c in sheet.columns if c.name or not c.cells.empty()[c.cells.codes].all()]
     return Sheet(sheet.source, kept, sheet.lines)
 
@@ -83,9 +84,11 @@ def _footnotes(sheet: Sheet) -> Array:
     return notes
 
 
-def _totals(sheet: Sheet) -> Array:
+def _totals(sheet: Sheet, pattern: str) -> Array:
     """`Total` is a label too, as of a hysterectomy, so such rows must also behave as totals."""
-    suspects = [(column, *found) for column in sheet.columns for found in _suspects(column)]
+    suspects = [
+        (column, *found) for column in sheet.columns for found in _suspects(column, pattern)
+    ]
     suspicions = np.zeros(len(sheet), dtype=np.int16)
     for _, _, rows in suspects:
         suspicions += rows
@@ -103,10 +106,10 @@ def _totals(sheet: Sheet) -> Array:
     return totals
 
 
-def _suspects(column: Column) -> Iterator[tuple[str, Array]]:
+def _suspects(column: Column, pattern: str) -> Iterator[tuple[str, Array]]:
     """Each label that may mean a total, with its rows, unless the column holds nothing else."""
     cells = column.cells
-    suspect = cells.matching_words(MAYBE_TOTAL)
+    suspect = cells.matching_words(pattern)
     if suspect.any() and (cells.used() & ~suspect & ~cells.empty()).any():
         for code in np.flatnonzero(suspect & cells.used())[:_MOST_NOTES]:
             yield cells.texts[code], cells.codes == code
@@ -132,7 +135,7 @@ def _unlabelled_total(sheet: Sheet) -> Array:
     total = np.zeros(len(sheet), dtype=bool)
     if len(sheet) > 2 and not sheet.columns[0].text(-1):
         filled = (_numbers(column) for column in sheet.columns if column.text(-1))
-        total[-1] = all(np.isclose(n[-1], np.nansum(n[:-1]), rtol=1e-3) for n in filled)
+        total[-1] = all(n[-1] > 1 and np.isclose(n[-1], np.nansum(n[:-1]), 1e-3) for n in filled)
     return total
 
 

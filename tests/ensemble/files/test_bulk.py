@@ -4,7 +4,7 @@ import numpy as np
 import pandas as pd
 import pytest
 
-from ensemble.files import bulk, delimited, encoding
+from ensemble.files import delimited, encoding, many_cells
 from ensemble.files.open import open_sheet
 
 ROWS = 1500
@@ -35,7 +35,7 @@ def frame():
 def read_in_small_blocks(monkeypatch):
     monkeypatch.setattr(delimited, "FIRST_BLOCK_CHARACTERS", 3000)
     monkeypatch.setattr(encoding, "BLOCK_BYTES", 5001)
-    monkeypatch.setattr(bulk, "MOST_PLAIN_TEXTS", 20)
+    monkeypatch.setattr(many_cells, "MOST_PLAIN_TEXTS", 20)
 
 
 def contents(given):
@@ -49,7 +49,12 @@ def contents(given):
 
 @pytest.mark.parametrize(
     ("style", "code_page"),
-    [({}, "utf-8"), ({"sep": ";", "decimal": ",", "date_format": "%d.%m.%Y %H:%M:%S"}, "utf-16")],
+    [
+        ({}, "utf-8"),
+        ({"date_format": "%-m/%-d/%Y %-I:%M:%S.%f %p"}, "cp1252"),
+        ({"date_format": "%d%b%Y:%H:%M:%S"}, "utf-8"),
+        ({"sep": ";", "decimal": ",", "date_format": "%d.%m.%Y %H:%M:%S"}, "utf-16"),
+    ],
 )
 def test_blocks_give_what_the_plain_reader_does(saved, monkeypatch, frame, style, code_page):
     frame.loc[[400, 401, 402], "ward"] = "two\nlines"
@@ -61,7 +66,7 @@ def test_blocks_give_what_the_plain_reader_does(saved, monkeypatch, frame, style
     plain, expected = contents(file)
     read_in_small_blocks(monkeypatch)
     sheet, found = contents(file)
-    assert isinstance(sheet.need("days").cells, bulk.ManyCells)
+    assert isinstance(sheet.need("days").cells, many_cells.ManyCells)
     assert len(sheet) == ROWS + 2
     np.testing.assert_equal((sheet.lines, found), (plain.lines, expected))
 

@@ -129,6 +129,14 @@ def test_records_get_plain_names_and_types(saved):
     np.testing.assert_equal({name: values.tolist() for name, values in records.items()}, expected)
 
 
+def test_records_keep_bands_codes_and_the_label_all(saved):
+    text = "age,sex,code,days\n,,,4\n70 and over,all,,1\n,M,041,2\n"
+    records = read_records(saved(text), Path(), "")
+    assert records["age"].tolist() == ["", "70+", ""]
+    assert records["sex"].tolist() == ["", "all", "male"]
+    assert records["code"].tolist() == ["", "", "041"]
+
+
 @needs_shared
 def test_real_files_read_as_pandas_reads_them():
     for file in sorted((SHARED / "data").rglob("*.csv")):
