@@ -4,7 +4,7 @@ description: >-
   How many beds the region needs each year to 2045, as it ages. The population is the United
   Kingdom's in small, and it uses hospitals as Scotland's did in 2018 and 2019.
 seed: 1
-replicates: 5
+replicates: 1  # at each of the design's points, which all have luck of their own
 
 parameters:
   start_year: 2025
@@ -54,7 +54,7 @@ factors:
   length-of-stay: {parameter: mean_stay_days, times: {bounds: [0.92, 1.08]}, phase_in: [2025, 2045]}
   death-rates: {parameter: mortality, times: {bounds: [0.85, 1.15]}, phase_in: [2025, 2045]}
   migration: {parameter: net_migration, times: {bounds: [0.5, 1.5]}}
-design: bounds
+design: {method: lhs, points: 40}
 
 tables:
   beds:

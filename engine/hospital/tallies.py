@@ -170,12 +170,12 @@ def _count_census(episodes: Array, changes: Ints) -> None:
 @kernel
 def _count_readmitted(clock: Clock, episodes: Array, periods: Periods, at_least: Ints) -> None:
     """Those admitted at least once, and at least twice, by their cell on 1 January."""
-    latest, earlier = (-1, -1), 0
+    latest_person, latest_year, earlier = -1, -1, 0
     for episode in episodes:
-        person, year = np.int64(episode.person), clock.year_of_day[max(episode.admitted, 0)]
+        person, year = episode.person, clock.year_of_day[max(episode.admitted, 0)]
         if episode.admitted >= 0 and periods.rows[periods.first[person]].start <= year:
-            earlier = earlier + 1 if (person, year) == latest else 0
-            latest = (person, year)
+            earlier = earlier + 1 if person == latest_person and year == latest_year else 0
+            latest_person, latest_year = person, year
             if earlier < at_least.shape[-1]:
                 at_least[year, cell_at(periods, person, year), earlier] += 1
 
