@@ -1,6 +1,7 @@
 """The `care-flow` model."""
 
 from collections.abc import Iterable, Iterator, Mapping
+from functools import lru_cache
 from typing import TYPE_CHECKING, NamedTuple
 
 import numpy as np
@@ -82,13 +83,14 @@ class CareFlow(Model):
     def notices(self, setup: Setup, tallies: Tallies) -> Iterator[str]:
         if abs((total := setup.system.initial.sum()) - 1) > 1e-6:
             yield f"initial_fraction sums to {total:.4f}, not 1. It is used as given."
-        if _has_diagonal(setup.parameters.transition):
+        table = setup.parameters.transition
+        if table.values.any(where=_diagonal(table.labels["from"], table.labels["to"])):
             yield "transition from a state to itself is ignored: staying is the remainder."
 
 
-def _has_diagonal(transition: LabelledArray) -> bool:
-    sources, destinations = (np.array(transition.labels[dim]) for dim in ("from", "to"))
-    return bool(transition.values[..., sources[:, None] == destinations].any())
+@lru_cache(maxsize=16)
+def _diagonal(sources: tuple[str, ...], destinations: tuple[str, ...]) -> Array:
+    return np.array([[a.casefold() == b.casefold() for b in destinations] for a in sources])
 
 
 def _states_table(parameters: Parameters, table: str) -> LabelledArray:

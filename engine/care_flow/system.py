@@ -1,10 +1,11 @@
 """A study's parameters as plain arrays over its states, checked against each other."""
 
+from functools import lru_cache
 from typing import NamedTuple
 
 import numpy as np
 
-from engine.arrays import Floats
+from engine.arrays import Array, Floats, Ints
 from engine.care_flow.declarations import PARAMETERS
 from engine.declarations import ParameterError
 from engine.labelled import LabelledArray
@@ -56,7 +57,7 @@ def system_of(parameters: Parameters) -> System:
     return System(
         states,
         parameters.population * growth.cumprod(),
-        _initial(parameters.initial_fraction),
+        _initial(parameters),
         period_days,
         transition,
         daily,
@@ -67,9 +68,8 @@ def system_of(parameters: Parameters) -> System:
 def daily_moves(transition: Floats, period_days: Floats) -> Floats:
     """Equations 2 and 3."""
     daily = transition / period_days[:, None]
-    diagonal = np.arange(len(period_days))
-    daily[..., diagonal, diagonal] = np.maximum(1 - daily.sum(-1), 0)
-    return daily
+    staying = np.maximum(1 - daily.sum(-1, keepdims=True), 0)
+    return daily + staying * np.eye(len(period_days))
 
 
 def _positions(table: LabelledArray, dim: str, states: tuple[str, ...]) -> list[int]:
@@ -87,19 +87,35 @@ def _period_days(parameters: Parameters, states: tuple[str, ...]) -> Floats:
     return parameters.period_days.on(state=states)
 
 
-def _initial(table: LabelledArray) -> Floats:
+@remembered("initial_fraction")
+def _initial(parameters: Parameters) -> Floats:
+    table = parameters.initial_fraction
     if abs((total := table.values.sum()) - 1) > ROUNDING_OF_FRACTIONS:
         fix = "It must sum to 1: include the state of those who are in no care."
         raise ParameterError(table.name, f"sums to {total:g}.", fix)
     return np.array(table.values)
 
 
+@lru_cache(maxsize=16)
+def _cells(
+    labelling: tuple[tuple[str, tuple[str, ...]], ...], states: tuple[str, ...], years: range
+) -> tuple[Ints, Array]:
+    """By layer, from and to: the cell of `transition` that has a move, and whether any does."""
+    labels = dict(labelling)
+    shape = [len(names) for names in labels.values()]
+    numbered = LabelledArray("transition", labels, np.arange(1.0 * np.prod(shape)).reshape(shape))
+    layers = years if "year" in labels else years[:1]
+    sources, destinations = (np.array(_positions(numbered, dim, states)) for dim in ("from", "to"))
+    cells = np.full((len(layers), len(states), len(states)), -1)
+    cells[:, sources[:, None], destinations] = numbered.on(
+        year=layers, **{dim: labels[dim] for dim in ("from", "to")}
+    )
+    return cells, (cells >= 0) & ~np.eye(len(states), dtype=bool)
+
+
 def _transition(table: LabelledArray, states: tuple[str, ...], years: range) -> Floats:
-    layers = years if "year" in table.labels else years[:1]
-    given = table.on(year=layers, **{dim: table.labels[dim] for dim in ("from", "to")})
-    sources, destinations = (np.array(_positions(table, dim, states)) for dim in ("from", "to"))
-    moves = np.zeros((len(layers), len(states), len(states)))
-    moves[:, sources[:, None], destinations] = given * (sources[:, None] != destinations)
+    cells, given = _cells(tuple(table.labels.items()), states, years)
+    moves = table.values.take(cells) * given
     leaving = moves.sum(-1).max(0)
     if leaving.max() > 1 + _ROUNDING:
         problem = f"sums to {leaving.max():g} over the moves out of {states[leaving.argmax()]}."
