@@ -37,7 +37,7 @@ class ClusterChoice:
         if sum(way is not None for way in ways) > 1:
             raise ChoiceError("Give only one of --workers, --scheduler and --cluster.")
         most = max(64, 4 * available_cores())
-        if self.workers is not None and not (self.workers in range(1, most + 1)):
+        if self.workers is not None and self.workers not in range(1, most + 1):
             raise ChoiceError(f"--workers: Expected 1 to {most} here, found {self.workers}.")
         if self.worker_timeout is not None and not self.worker_timeout > 0:
             raise ChoiceError(f"--worker-timeout: Expected over 0, found {self.worker_timeout:g}.")

@@ -42,6 +42,7 @@ class Jobs:
         self._fruitless = 0
         self._any_accepted = self._refused = False
         self._refusals: set[str] = set()
+        self._submitting = asyncio.Lock()  # Ctrl-C must learn a job's id before it can cancel it
 
     def tend(self, work_seconds: float) -> None:
         now, wanted = time.monotonic(), self._wanted(work_seconds, self._cores)
@@ -71,9 +72,15 @@ class Jobs:
 
     def _submit(self) -> None:
         name = f"job{next(self._numbers)}"
-        self._jobs[name] = _Submitted(self._new_job(name))
+        job = self._new_job(name)
+        self._jobs[name] = _Submitted(job)
+
+        async def start() -> None:
+            async with self._submitting:
+                await job.start()
+
         try:
-            self._cluster.sync(self._jobs[name].job.start)
+            self._cluster.sync(start)
         except (OSError, RuntimeError, ValueError) as error:
             del self._jobs[name]
             self._hear_refusal(str(error).rpartition("stderr:")[2].strip())
@@ -107,8 +114,9 @@ class Jobs:
         jobs = [self._jobs.pop(name).job for name in names]
 
         async def cancel() -> None:
-            for start in range(0, len(jobs), 32):
-                await asyncio.gather(*(job.close() for job in jobs[start : start + 32]))
+            async with self._submitting:
+                for start in range(0, len(jobs), 32):
+                    await asyncio.gather(*(job.close() for job in jobs[start : start + 32]))
 
         with contextlib.suppress(OSError):
             self._cluster.sync(cancel)

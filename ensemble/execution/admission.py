@@ -8,12 +8,12 @@ from pathlib import Path
 
 from ensemble.catalog.sources import ModelSource
 from ensemble.errors import EnsembleError
-from ensemble.store.skeleton import library_versions
+from ensemble.store.skeleton import NUMERICAL_LIBRARIES, library_versions
 from ensemble.store.writer import Claim
 
 _ROOT = Path(__file__).parents[2]
 _PACKAGES = ("cluster", "engine", "ensemble")
-_LIBRARIES = ("numba", "numcodecs", "numpy", "scipy")
+_LIBRARIES = (*NUMERICAL_LIBRARIES, "numcodecs")  # a task that runs twice must write the same bytes
 
 
 def worker_check(source: ModelSource, claim: Claim) -> Callable[[], str | None]:

@@ -6,6 +6,7 @@ from collections.abc import Callable, Mapping, Sequence
 from dataclasses import dataclass
 
 from cluster.pool import Pool
+from ensemble.analysis.selection import listed
 from ensemble.design.build import build_design
 from ensemble.errors import InputError
 from ensemble.plan.plan import make_plan
@@ -41,7 +42,7 @@ class Request:
         from ensemble.execution.sweep import Sweep
 
         with Sweep(location, pool, self.shard_size, self._arguments()) as sweep:
-            if targets := _each(self.precision):
+            if targets := listed(self.precision):
                 from ensemble.execution.precision import run_to_precision
 
                 run_to_precision(study, location, targets, self.max_replicates, sweep.extend)
@@ -68,14 +69,10 @@ class Request:
             return None
         options = [
             ("--seed", given.seed),
-            *(("--set", text) for text in _each(settings)),
-            *(("--vary", text) for text in _each(given.vary)),
+            *(("--set", text) for text in listed(settings)),
+            *(("--vary", text) for text in listed(given.vary)),
             ("--design", given.design),
             ("--points", given.points),
         ]
         words = (str(word) for option in options if option[1] is not None for word in option)
         return [os.fspath(self.study), *words]
-
-
-def _each(texts: str | Sequence[str]) -> Sequence[str]:
-    return [texts] if isinstance(texts, str) else texts

@@ -49,7 +49,7 @@ class Sweep(contextlib.ExitStack):
         self._claim: Claim | None = None
         self._sound: set[Block] = set()  # checked or written under this claim
         self._notices: set[str] = set()
-        self._made = self._held = 0
+        self._held = self._held_before = 0
 
     def extend(self, study: Study) -> None:
         """Create, resume, repair or extend the store, to at least the study's replicates."""
@@ -69,6 +69,8 @@ class Sweep(contextlib.ExitStack):
             self._location, study, plan, design, existing, self._arguments
         )
         remaining = find_remaining(cubes, self._sound)
+        if not self._held:
+            self._held_before = cubes.plan.runs - sum(block.size for block in remaining.blocks)
         if remaining.damaged_files:
             log.warning(f"Repairing {remaining.damaged_files:,} missing or damaged files.")
         self._tell(remaining.notices)
@@ -81,7 +83,7 @@ class Sweep(contextlib.ExitStack):
         seconds = time.monotonic() - self._started
         return (
             f"{self._location.name} holds all {self._held:,} runs "
-            f"({self._made:,} new, in {seconds:.1f} s)."
+            f"({self._held - self._held_before:,} new, in {seconds:.1f} s)."
         )
 
     def _take(self, study: Study, plan: Plan) -> Claim:
@@ -98,7 +100,6 @@ class Sweep(contextlib.ExitStack):
         failed, first = 0, list[Failure]()
         with Dispatcher(pool, job, "engine") as dispatcher:
             for report in _reports(dispatcher, job, remaining.blocks):
-                self._made += report.runs
                 self._tell(report.notices)
                 failed += len(report.failures)
                 first = sorted(first + report.failures)[:1]

@@ -14,6 +14,7 @@ from ensemble.execution.runner import Runner
 from ensemble.execution.single import Run, named_run
 from ensemble.execution.work import Stack
 from ensemble.store.cubes import canonical, damaged_keys
+from ensemble.store.errors import HOW_TO_REPAIR
 from ensemble.store.inspection import inspect
 from ensemble.store.skeleton import library_versions
 from ensemble.store.store import Store, open_store
@@ -96,8 +97,8 @@ class _Audit:
 def _damage(store: str, keys: Sequence[str]) -> RunError:
     lines = [f"  {key}" for key in keys[:MOST_FILES_NAMED]]
     lines += [f"  and {len(keys) - len(lines):,} more"] if len(keys) > len(lines) else []
-    fix = "Repeat the `ensemble run` command that made the store, which repairs it."
-    return RunError("\n".join([f"{store}: these files are missing or damaged:", *lines, fix]))
+    heading = f"{store}: these files are missing or damaged:"
+    return RunError("\n".join([heading, *lines, HOW_TO_REPAIR]))
 
 
 def _sampled(store: Store, count: int, failed: set[tuple[int, int, int]]) -> Iterator[Run]:

@@ -2,6 +2,11 @@
 
 from ensemble.errors import InputError, RunError
 
+HOW_TO_REPAIR = (
+    "Repeat the `ensemble run` command that made the store, which repairs it. "
+    "If a run is extending it just now, only try again."
+)
+
 
 class StorageError(RunError):
     """The disk or the server refused. What the store already holds is unharmed."""
@@ -13,10 +18,7 @@ class DamagedStoreError(RunError):
         self.store, self.key = store, key
 
     def __str__(self) -> str:
-        return (
-            f"{self.store}: {self.key} is missing or damaged. "
-            "Repeat the `ensemble run` command that made the store, which repairs it."
-        )
+        return f"{self.store}: {self.key} is missing or damaged. {HOW_TO_REPAIR}"
 
 
 def in_use(store: str) -> InputError:

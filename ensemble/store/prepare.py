@@ -10,7 +10,13 @@ from ensemble.store.cubes import Cubes
 from ensemble.store.folder import DRAFT
 from ensemble.store.identity import fingerprint, require_same_study
 from ensemble.store.location import BOOKKEEPING, Location
-from ensemble.store.skeleton import MANIFEST, library_versions, root_attributes, skeleton_files
+from ensemble.store.skeleton import (
+    MANIFEST,
+    NUMERICAL_LIBRARIES,
+    library_versions,
+    root_attributes,
+    skeleton_files,
+)
 from ensemble.store.store import Store, find_store
 from ensemble.store.zarr_format import METADATA
 from ensemble.study.study import Study
@@ -18,7 +24,6 @@ from ensemble.study.study import Study
 log = logging.getLogger(__name__)
 
 _NOT_THE_USERS = {BOOKKEEPING, ".DS_Store", "Thumbs.db", "desktop.ini", "lost+found"}
-_LIBRARIES_BEHIND_RESULTS = ("numba", "numpy", "scipy")
 
 
 def matching_store(location: Location, study: Study, plan: Plan) -> Store | None:
@@ -36,7 +41,7 @@ def matching_store(location: Location, study: Study, plan: Plan) -> Store | None
 
 def warn_of_other_libraries(store: Store) -> None:
     before, now = store.attributes["versions"], library_versions()
-    for name in _LIBRARIES_BEHIND_RESULTS:
+    for name in NUMERICAL_LIBRARIES:
         if before[name] != now[name]:
             log.warning(
                 f"The store was begun with {name} {before[name]}, and this is {now[name]}. "

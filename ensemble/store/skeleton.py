@@ -23,7 +23,8 @@ from ensemble.study.study import Input, Study
 FORMAT_VERSION = 1
 MANIFEST = f"{BOOKKEEPING}/manifest"
 SUMMARIES = ("mean", "variance", "mcse")
-_LIBRARIES = ("hospital-ensemble", "numba", "numpy", "scipy", "numcodecs", "dask", "distributed")
+NUMERICAL_LIBRARIES = ("numba", "numpy", "scipy")
+_LIBRARIES = ("hospital-ensemble", *NUMERICAL_LIBRARIES, "numcodecs", "dask", "distributed")
 
 
 @cache

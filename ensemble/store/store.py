@@ -25,6 +25,8 @@ from ensemble.store.writer import current_writer
 from ensemble.study.schema import StudySpec
 from ensemble.study.study import Input, Study
 
+_ATTRIBUTES = {"study", "code", "versions", "fingerprint"}
+
 
 @dataclass(frozen=True)
 class Store:
@@ -116,6 +118,8 @@ def _store(location: Location, root: zarr_format.Node, checksums: dict[str, int]
     if version != FORMAT_VERSION:
         problem = f"This store has format {version}, and this release reads {FORMAT_VERSION}."
         raise InputError(problem, location.name, "Upgrade hospital-ensemble.")
+    if missing := _ATTRIBUTES - attributes.keys():
+        raise KeyError(missing)
     return Store(location, attributes, root["consolidated_metadata"]["metadata"], checksums)
 
 

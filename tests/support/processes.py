@@ -62,7 +62,8 @@ class Process:
         return psutil.Process(self.popen.pid).children(recursive=True)
 
     def finish(self, expect=0):
-        assert self.popen.wait(PATIENCE_SECONDS) == expect, self.said
+        status = self.popen.wait(PATIENCE_SECONDS)
+        assert status == expect, f"exit {status}: {self.said}"
         assert "Traceback" not in self.said, self.said
         return self.said
 
