@@ -40,7 +40,7 @@ def on_new_year(observed: Observed, draft: Draft) -> LabelledArray:
         inputs = draft.inputs(initial_population=table, years=1)
         parameters = load_study({"model": MODEL, "parameters": inputs}).parameters()
         lived = Demography(parameters).expected.person_years[0].sum(axis=-1)
-        mean = in_bands(lived, tuple(map(str, range(len(lived)))), bands)
+        mean = in_bands(lived, range(len(lived)), bands)
         scale = quotient(wanted, mean).clip(0.8, 1.25)[band_of(table.labels["age"], bands)]
         table = LabelledArray(table.name, table.labels, table.values * scale)
     return table

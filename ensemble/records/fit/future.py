@@ -5,11 +5,17 @@ import os
 from pathlib import Path
 from typing import Any
 
+from engine.declarations import SEX
 from engine.labelled import LabelledArray
+from engine.model import Parameters
+from engine.population.demography import Demography
+from engine.population.model import Population
 from engine.spans import Span, span_of
 from ensemble.errors import InputError
 from ensemble.files.tables import read_table
 from ensemble.records.fit.draft import DECLARED, Draft
+from ensemble.records.fit.labelling import in_bands
+from ensemble.records.fit.proportional import quotient
 from ensemble.records.fit.request import Request
 from ensemble.study.load import load_study
 from ensemble.study.study import Study
@@ -18,6 +24,7 @@ DEFAULT_EXAMPLE, DEFAULT_RATES = "hospital-beds", "the UN's rates for the United
 # Migration is a count of persons, which fits no region but its own.
 BORROWED = ("mortality", "fertility", "sex_ratio_at_birth")
 PLAIN_DIMS = {"year", "age", "sex"}
+LIFE_TABLE_AGES = ("0", "1-4", *(f"{age}-{age + 4}" for age in range(5, 100, 5)), "100+")
 
 
 def add_future(draft: Draft, request: Request) -> None:
@@ -48,6 +55,10 @@ def _borrow(draft: Draft, names: list[str], future: str | os.PathLike[str] | Non
     if "mortality" not in names and "mortality" not in draft.parameters:
         raise InputError(f"{origin} has no mortality.", "--future", "Name a study that has.")
     draft.notes.append(f"Future population: {', '.join(names)} from {origin}.")
+    detailed = [name for name in names if _extra_dims(parameters[name])]
+    if detailed and isinstance(study.model, Population):
+        plain = _rates_on_the_whole(parameters)
+        parameters.update({name: plain[name] for name in detailed if name in plain})
     for name in names:
         _give(draft, name, parameters[name], _credit(study, name, origin), "--future")
     if not future:
@@ -56,13 +67,33 @@ def _borrow(draft: Draft, names: list[str], future: str | os.PathLike[str] | Non
         )
 
 
+def _rates_on_the_whole(parameters: Parameters) -> dict[str, LabelledArray]:
+    """Rates by marital status, parity and the like, averaged over the study's own population."""
+    expected = Demography(parameters).expected
+    person_years, deaths, births = (
+        in_bands(counts.sum(axis=-1).swapaxes(0, 1), range(counts.shape[1]), LIFE_TABLE_AGES)
+        for counts in (expected.person_years, expected.deaths, expected.births)
+    )
+    years = range(parameters.start_year, parameters.start_year + parameters.years)
+    labels = {"age": LIFE_TABLE_AGES, "year": tuple(map(str, years))}
+    mortality, fertility = quotient(deaths, person_years), quotient(births, person_years)
+    return {
+        "mortality": LabelledArray("mortality", labels | {"sex": SEX.labels}, mortality),
+        "fertility": LabelledArray("fertility", labels, fertility[..., SEX.labels.index("female")]),
+    }
+
+
+def _extra_dims(table: Any) -> list[str]:
+    return sorted(set(table.dims) - PLAIN_DIMS) if isinstance(table, LabelledArray) else []
+
+
 def _credit(study: Study, name: str, origin: str) -> str:
     return f"{study.spec.sources.get(name, '')} Copied from {origin}.".strip()
 
 
 def _give(draft: Draft, name: str, table: Any, source: str, option: str) -> None:
     if isinstance(table, LabelledArray):
-        if others := sorted(set(table.dims) - PLAIN_DIMS):
+        if others := _extra_dims(table):
             problem = f"Its {name} varies by {others[0]}, which the fitted study does not have."
             raise InputError(problem, option, "Give rates by year, age and sex only.")
         header = "persons" if name == "net_migration" else "value"

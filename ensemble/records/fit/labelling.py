@@ -2,12 +2,13 @@
 
 import itertools
 import math
+from collections.abc import Sequence
 from typing import NamedTuple
 
 import numpy as np
 
 from engine.arrays import Array, Floats, Ints
-from engine.declarations import SEX
+from engine.declarations import SEX, Label
 from engine.labelled import LabelledArray
 from engine.spans import Span, span_of
 from ensemble.files.column import Column
@@ -83,12 +84,12 @@ def shared_bands(recorded: list[str], population: tuple[str, ...]) -> tuple[str,
     return tuple(Span(*pair).label for pair in itertools.pairwise([*edges, math.inf]))
 
 
-def band_of(labels: tuple[str, ...], bands: tuple[str, ...]) -> Ints:
+def band_of(labels: Sequence[Label], bands: tuple[str, ...]) -> Ints:
     starts = [span_of(band).start for band in bands]
     return np.searchsorted(starts, [max(0, span_of(age).start) for age in labels], "right") - 1
 
 
-def in_bands(persons: Floats, ages: tuple[str, ...], bands: tuple[str, ...]) -> Floats:
+def in_bands(persons: Floats, ages: Sequence[Label], bands: tuple[str, ...]) -> Floats:
     """Add up the first axis, from finer ages to bands."""
     return np.add.reduceat(persons, np.searchsorted(band_of(ages, bands), range(len(bands))))
 

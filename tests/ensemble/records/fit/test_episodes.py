@@ -168,6 +168,16 @@ def test_the_future_is_the_user_s_own_where_given(untidy, tmp_path):
     assert "United Kingdom" in fitted.study["sources"]["fertility"]
 
 
+@needs_shared
+def test_an_example_s_rates_by_marital_status_are_averaged(untidy, tmp_path):
+    fitted = Fitted(untidy, tmp_path / "out", future="us-population")
+    for name, row in [("mortality", "age == '70-74'"), ("fertility", "age == '25-29'")]:
+        published = pd.read_csv(SHARED / f"data/un/united-states/{name}.csv")
+        expected = published.query(f"{row} and year == '2020-2024'")["rate"].to_numpy()
+        found = fitted.table(name).query(f"{row} and year == '2021'")["value"]
+        np.testing.assert_allclose(found, expected, rtol=0.1)
+
+
 def test_nothing_is_overwritten_unasked_and_an_input_never(untidy, tmp_path):
     (tmp_path / "mortality.csv").write_text("age,rate\n0+,0.01\n")
     with pytest.raises(InputError, match="--overwrite"):
