@@ -33,11 +33,15 @@ class Tables(NamedTuple):
         return float((self.population[:-1] + self.population[1:]).sum() / 2)
 
 
+def death_rate(age: np.ndarray) -> np.ndarray:
+    return 0.0002 + 0.00003 * np.exp(0.095 * age)
+
+
 def chances() -> tuple[np.ndarray, np.ndarray]:
     """Of death, and of death or a birth, by year and index, out of 2**32."""
     age = np.arange(YEARS)[:, None] + OLDEST_FOUNDER - 1 - np.arange(DEAD + 1) // 2
     either_age = np.stack([age, age + 1])  # on average, the birthday is in mid-year
-    dying = -np.expm1(-(0.0002 + 0.00003 * np.exp(0.095 * either_age)).mean(axis=0))
+    dying = -np.expm1(-death_rate(either_age).mean(axis=0))
     fertile = ((either_age >= FERTILE_AGES[0]) & (either_age < FERTILE_AGES[1])).mean(axis=0)
     bearing = FERTILITY * fertile * (np.arange(DEAD + 1) % 2 == 0)
     dying[:, DEAD] = bearing[:, DEAD] = 0

@@ -12,6 +12,7 @@ from engine.labelled import LabelledArray
 from engine.spans import Span, parse_span, span_of
 
 OPEN_BAND_YEARS = 5
+MOST_LABELS = 255
 
 
 def spans_of(labels: Iterable[Label]) -> list[Span]:
@@ -47,6 +48,8 @@ def grouping(parameter: str, labels: Sequence[str], example: str) -> tuple[str, 
     fix = f"Write bands from 0 upwards, the last one open, such as {example}."
     if bad := [label for label in labels if parse_span(label) is None]:
         raise ParameterError(parameter, f"has {bad[0]!r}, which is no band.", fix)
+    if len(labels) > MOST_LABELS:
+        raise ParameterError(parameter, f"has more than {MOST_LABELS} bands.", fix)
     ordered = sorted(labels, key=span_of)
     for before, after in itertools.pairwise([Span(0, 0), *spans_of(ordered), Span(math.inf, 0)]):
         if before.stop < after.start:

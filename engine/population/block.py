@@ -7,11 +7,16 @@ import numpy as np
 from engine.arrays import Array, Floats, Ints
 from engine.jit import subroutine
 from engine.population.hazards import SEARCH
-from engine.population.lives import BIRTH, NEVER, PAST, PERSON, SPELL
+from engine.population.lives import BIRTH, NEVER, PAST, PERSON, SPELL, record
+from engine.population.primitives import whole
 from engine.samplers import exponential
 from engine.streams import Word, uniforms
 
 BLOCK_PERSONS = 8192
+
+
+# A woman who may yet give birth.
+WAITING = record(person=np.int32, parity=np.int32, since=np.float64)
 
 
 class Scratch(NamedTuple):
@@ -21,7 +26,7 @@ class Scratch(NamedTuple):
     thresholds: Floats
     chances: Floats
     searches: Array
-    active: Ints
+    waiting: Array
 
 
 class Block:
@@ -30,17 +35,14 @@ class Block:
     def __init__(self, size: int) -> None:
         self.persons, self.pasts = np.empty(size, PERSON), np.zeros(size, PAST)
         self.deaths, self.departures = np.full((2, size), NEVER)
-        self.scratch = Scratch(
-            np.empty(size, np.int64), np.empty(size), np.empty(size),
-            np.empty(size, SEARCH), np.empty(size, np.int64),
-        )  # fmt: skip
+        kinds = (np.int64, np.float64, np.float64, SEARCH, WAITING)
+        self.scratch = Scratch(*(np.empty(size, kind) for kind in kinds))
         self.make_room(4 * size)
 
     def make_room(self, room: int) -> None:
         self.room = room
-        self.spells, self.spare_spells = np.empty(room, SPELL), np.empty(room, SPELL)
-        self.births, self.spare_births = np.empty(room, BIRTH), np.empty(room, BIRTH)
-        self.earlier_births = np.empty(room, BIRTH)
+        self.spells, self.spare_spells = np.empty((2, room), SPELL)
+        self.births, self.spare_births, self.earlier_births = np.empty((3, room), BIRTH)
 
 
 @subroutine
@@ -48,8 +50,14 @@ def draw(key: Word, process: int, occurrence: int, count: int, scratch: Scratch)
     """A threshold and a uniform for each of the first identities, in loops that are vectorised."""
     identities, thresholds, chances = scratch.identities, scratch.thresholds, scratch.chances
     for index in range(count):
-        thresholds[index], chances[index], _, _ = uniforms(
-            key, identities[index], process, occurrence
-        )
+        drawn = uniforms(key, identities[index], process, occurrence)
+        thresholds[index], chances[index] = drawn[0], drawn[1]
     for index in range(count):
         thresholds[index] = exponential(thresholds[index])
+
+
+@subroutine
+def draw_first(key: Word, process: int, persons: Array, scratch: Scratch) -> None:
+    for index in range(len(persons)):
+        scratch.identities[index] = persons[index].identity
+    draw(key, process, whole(0), len(persons), scratch)

@@ -10,9 +10,9 @@ import numpy as np
 
 from engine.arrays import Array, Ints
 from engine.jit import inline, kernel
-from engine.population.fertility import spell_at
-from engine.population.hazards import at, whole
 from engine.population.lives import TICKS_PER_YEAR, Event, Lives, record
+from engine.population.primitives import at, whole
+from engine.population.spells import spell_at
 
 UNITS_PER_YEAR = 2 * TICKS_PER_YEAR
 _UNIT_BITS = UNITS_PER_YEAR.bit_length() - 1

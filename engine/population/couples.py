@@ -88,6 +88,6 @@ def _edges(labels: tuple[str, ...]) -> Floats:
 def _conditional(weights: Floats) -> Floats:
     """Cumulative shares along the last axis. An empty row borrows the nearest that is not."""
     rows = np.arange(weights.shape[2])
-    distance = np.where(weights.any(axis=3)[:, :, None], abs(rows - rows[:, None]), len(rows))
+    distance = np.where(weights.sum(axis=3)[:, :, None] > 0, abs(rows - rows[:, None]), len(rows))
     cumulative = np.take_along_axis(weights, distance.argmin(axis=3)[..., None], 2).cumsum(axis=3)
     return cumulative / cumulative[..., -1:]

@@ -12,12 +12,12 @@ from engine.population import replay
 from engine.population.block import BLOCK_PERSONS, Block
 from engine.population.census import Census
 from engine.population.expected import Expected
-from engine.population.fertility import enter_newborns
 from engine.population.founders import found, sample_of
 from engine.population.immigrants import arrivals_of, arrive, queue_up
 from engine.population.inputs import Inputs
-from engine.population.lives import PERSON, Lives, Sex
+from engine.population.lives import Lives, Sex
 from engine.population.migration import shortfall_notices
+from engine.population.newborns import Nursery
 from engine.population.processes import Biographies, Processes
 from engine.population.scope import Scope
 from engine.streams import Streams
@@ -88,7 +88,7 @@ class Demography:
     def _families(
         self, key: np.uint64, founders: range, block: Block, in_full: bool
     ) -> Iterator[Biographies]:
-        nursery = _Nursery()
+        nursery = Nursery()
         entrants = chain(
             self._founders(key, founders, block), self._immigrants(key, founders, block)
         )
@@ -117,43 +117,6 @@ class Demography:
             persons = block.persons[: stop - first]
             arrive(self._arrivals, key, edges, first, persons)
             yield persons
-
-
-class _Nursery:
-    """Newborns who wait for a block. The latest go first, which keeps the wait short."""
-
-    def __init__(self) -> None:
-        self._waiting, self._count = np.empty(0, PERSON), 0
-
-    def admit(self, lives: Lives) -> None:
-        if not len(lives.births):
-            return
-        count = self._count + len(lives.births)
-        if count > len(self._waiting):
-            waiting, self._waiting = self._waiting, np.empty(2 * count, PERSON)
-            _copy(waiting, self._waiting)
-        enter_newborns(lives, self._waiting[self._count :], *np.empty((2, len(lives.births)), int))
-        self._count = count
-
-    def between(self, entrants: Iterator[Array], room: Array) -> Iterator[Array]:
-        """The entrants' blocks, a block of newborns whenever one is full, and then the rest."""
-        for persons in entrants:
-            yield persons
-            while self._count >= len(room):
-                yield self._release(room)
-        while self._count:
-            yield self._release(room)
-
-    def _release(self, room: Array) -> Array:
-        persons = room[: self._count]
-        self._count -= len(persons)
-        _copy(self._waiting[self._count : self._count + len(persons)], persons)
-        return persons
-
-
-def _copy(source: Array, target: Array) -> None:
-    """As bytes, because NumPy copies records field by field."""
-    target[: len(source)].view(np.uint8)[:] = source.view(np.uint8)
 
 
 def _tallied(scope: Scope, lives: Lives) -> Expected:

@@ -1,12 +1,10 @@
 """Death and emigration, where the risk depends on nothing that can change but age and year."""
 
-from typing import Any
-
 from engine.arrays import Array, Floats
-from engine.jit import inline, kernel
-from engine.population.block import Scratch, draw
-from engine.population.hazards import Hazard, answer, ask, cumulative, lifeline, on_1_january
-from engine.population.lives import NEVER, Event
+from engine.jit import kernel
+from engine.population.block import Scratch, draw_first
+from engine.population.hazards import Hazard, answer, ask, cumulative, on_1_january, own_line
+from engine.population.lives import NEVER
 from engine.streams import Word, process_id
 
 DEATH = process_id("population.death")
@@ -17,13 +15,12 @@ EMIGRATION = process_id("population.emigration")
 def find_exits(
     hazard: Hazard, key: Word, process: int, persons: Array, scratch: Scratch, times: Floats
 ) -> None:
-    for index in range(len(persons)):
-        scratch.identities[index] = persons[index].identity
-    draw(key, process, 0, len(persons), scratch)
+    """When each person would leave by one of the two processes, were it the only one."""
+    draw_first(key, process, persons, scratch)
     asked = 0
     for index in range(len(persons)):
         person = persons[index]
-        line = lifeline(hazard, person.segment, person.sex, 0, person.born)
+        line = own_line(hazard, person, 0)
         target = scratch.thresholds[index]
         if person.entered > 0:
             target += cumulative(hazard, line, person.entered)
@@ -33,30 +30,3 @@ def find_exits(
     answer(hazard, scratch.searches[:asked])
     for index in range(asked):
         times[scratch.searches[index].who] = scratch.searches[index].time
-
-
-@inline
-def leave(person: Any, dies: float, emigrates: float, years: float) -> None:
-    person.dies, person.left = dies, min(dies, emigrates, years)
-    gone = Event.DEATH.value if dies <= emigrates else Event.EMIGRATION.value
-    person.exit = gone if person.left < years else Event.END.value
-
-
-@inline
-def open_spell(spell: Any, person: Any) -> None:
-    spell.start, spell.end, spell.event = person.entered, person.left, person.exit
-    spell.marital_status, spell.residence = person.marital_status, person.residence
-    spell.household = spell.income = 0
-
-
-@kernel
-def live_unchanged(
-    persons: Array, deaths: Floats, departures: Floats, years: float, spells: Array
-) -> None:
-    """Give each person one spell, from entry to exit."""
-    for index in range(len(persons)):
-        person = persons[index]
-        leave(person, deaths[index], departures[index], years)
-        open_spell(spells[index], person)
-        person.first_spell, person.spell_stop = index, index + 1
-        person.first_birth = person.birth_stop = 0

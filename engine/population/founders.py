@@ -10,8 +10,8 @@ import numpy as np
 
 from engine.arrays import Array, Floats, Ints
 from engine.jit import inline, kernel
-from engine.population.hazards import at, tick_of
 from engine.population.lives import TICK, Event
+from engine.population.primitives import at, last_not_above, tick_of
 from engine.population.pyramid import Pyramid
 from engine.streams import Word, process_id, uniform
 
@@ -32,15 +32,6 @@ def sample_of(pyramid: Pyramid, founders: int) -> Sample:
     return Sample(pyramid.strata, edges)
 
 
-@inline
-def stratum_at(sample: Sample, position: float) -> int:
-    low, high = 0, len(sample.strata)
-    while high - low > 1:
-        middle = (low + high) >> 1
-        low, high = (middle, high) if sample.edges[middle] <= position else (low, middle)
-    return low
-
-
 @kernel
 def found(sample: Sample, key: Word, numbers: Ints, persons: Array, chances: Floats) -> None:
     """The founders of some ascending numbers, which are also their identities."""
@@ -48,7 +39,7 @@ def found(sample: Sample, key: Word, numbers: Ints, persons: Array, chances: Flo
         chances[index] = numbers[index] + uniform(key, numbers[index], FOUNDING, 0)
     index = 0
     while index < len(numbers):
-        current = stratum_at(sample, chances[index])
+        current = last_not_above(sample.edges, chances[index], len(sample.strata))
         start, stop = sample.edges[current], sample.edges[current + 1]
         stratum, per_founder = sample.strata[current], 1.0 / (stop - start)
         while index < len(numbers) and at(chances, index) < stop:

@@ -11,7 +11,8 @@ import numpy as np
 
 from engine.arrays import Array, Floats
 from engine.jit import inline, subroutine
-from engine.population.lives import NEVER, TICK, TICKS_PER_YEAR, record
+from engine.population.lives import NEVER, TICK, record
+from engine.population.primitives import at, tick_of, whole
 
 # The hazard summed over earlier years for one born on 1 January, and what is added to that for
 # one born a whole year later.
@@ -66,29 +67,16 @@ def _summed(level: Floats, slope: Floats, oldest: int) -> Hazard:
 
 
 @inline
-def at(array: Array, index: int) -> Any:
-    """An element, without the test for a negative index."""
-    return array[np.uint64(index)]
-
-
-@inline
-def tick_of(time: float) -> float:
-    """The middle of a time's tick."""
-    return (np.floor(time * TICKS_PER_YEAR) + 0.5) * TICK
-
-
-@inline
-def whole(code: Any) -> int:
-    """A record's small unsigned field as an int64, so that sums with it stay integers."""
-    return np.int64(code)  # type: ignore[return-value]
-
-
-@inline
 def lifeline(hazard: Hazard, segment: int, sex: int, state: int, born: float) -> Lifeline:
     year = np.floor(born)
     group = (whole(segment) * hazard.sexes + whole(sex)) * hazard.states + whole(state)
     cohort = max(int(year) + hazard.oldest, 0)
     return Lifeline((group * hazard.cohorts + cohort) << hazard.year_bits, born - year)
+
+
+@inline
+def own_line(hazard: Hazard, person: Any, state: int) -> Lifeline:
+    return lifeline(hazard, person.segment, person.sex, state, person.born)
 
 
 @inline
@@ -132,8 +120,8 @@ def _time_at(hazard: Hazard, line: Lifeline, place: int, start: float, target: f
     early_rate = late_rate + extra
     early = min(rest / max(early_rate, 1e-300), line.birthday)
     late = max(rest - early_rate * line.birthday, 0.0) / max(late_rate, 1e-300)
-    share = min(early + late, 1.0) - TICK / 2  # rounding down keeps it within its year of age
-    share = max(share, 0.0)
+    # Rounding down keeps an event on its own side of the birthday.
+    share = max(min(early + late, 1.0) - TICK / 2, 0.0)
     return tick_of(max((place - line.first) + share, start + TICK))
 
 

@@ -6,9 +6,9 @@ import numpy as np
 
 from engine.arrays import Array, Floats, Ints
 from engine.jit import kernel
-from engine.population.hazards import tick_of
 from engine.population.lives import TICK, Event, record
 from engine.population.migration import Migration
+from engine.population.primitives import tick_of
 from engine.population.pyramid import Pyramid, mix_by_age
 from engine.samplers import category
 from engine.streams import Word, process_id, uniform, uniforms

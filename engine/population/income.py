@@ -10,9 +10,9 @@ import numpy as np
 from engine.arrays import Array, Floats
 from engine.elementary import exp
 from engine.jit import inline, kernel, subroutine
-from engine.population.hazards import at, tick_of, whole
 from engine.population.income_table import Incomes
 from engine.population.lives import ADULT_AGE, NEVER, TICK, Event, Household, Lives, Marital, Sex
+from engine.population.primitives import at, copy_to_slot, slot, tick_of, whole
 from engine.samplers import category, normal
 from engine.streams import Word, process_id, uniforms
 
@@ -135,19 +135,18 @@ def _cut_spell(
     cut: Array, count: int,
 ) -> int:  # fmt: skip
     """Add a spell's parts to the first `count` of `cut`, and return the new count."""
-    time, last = spell.start, len(cut) - 1
+    time = spell.start
     while True:
         household, head_born, until = _household_at(person, spell, time, children)
         earner = _earner(incomes, person, past, spell, household, head_born)
         bracket, until = _bracket_until(incomes, earner, time, min(until, spell.end))
-        part, first = at(cut, min(max(count - 1, 0), last)), time == spell.start
+        part, first = slot(cut, max(count - 1, 0)), time == spell.start
         if first or household != part.household or bracket != part.income:
             if not first:
                 same = household == part.household
                 part.end = time
                 part.event = Event.INCOME_CHANGE.value if same else Event.HOUSEHOLD_CHANGE.value
-            cut[np.uint64(min(count, last))] = spell
-            part = at(cut, min(count, last))
+            part = copy_to_slot(cut, count, spell)
             part.start, part.household, part.income = time, household, bracket
             count += 1
         if until >= spell.end:

@@ -49,15 +49,17 @@ def incomes_of(scope: Scope) -> Incomes | None:
         spread.ravel(),
         np.searchsorted(starts, np.arange(scope.ages), side="right") - 1,
         np.r_[-np.inf, _log(edges), np.inf],
-        *scope.shape("residence", "year"),
-        len(starts),
+        residences=shape[1],
+        years=len(scope.years),
+        bands=len(starts),
     )
 
 
 def _log(values: Any) -> Any:
+    """The engine's own, which gives the same bits everywhere. It brings in numba."""
     from engine.elementary import log
 
-    return log(np.ascontiguousarray(values))
+    return log(values.copy())
 
 
 def mothers_of_children(pyramid: Pyramid, rates: BirthRates | None) -> Floats:

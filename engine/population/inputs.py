@@ -1,4 +1,4 @@
-"""Every table of a study in the model's own terms. Making them checks them, and compiles nothing."""
+"""A study's tables in the model's own terms. Making them checks them, and compiles nothing."""
 
 from engine.population.couples import couples_of
 from engine.population.income_table import incomes_of
@@ -11,7 +11,6 @@ from engine.population.scope import Scope
 class Inputs:
     def __init__(self, scope: Scope) -> None:
         self.scope = scope
-        self.scale = scope.scale
         self.rates = Rates(scope)
         self.pyramid = pyramid_of(scope, self.rates)
         self.migration = migration_of(scope, self.pyramid)

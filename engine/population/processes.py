@@ -10,16 +10,18 @@ from typing import NamedTuple
 import numpy as np
 
 from engine.arrays import Array, Floats
-from engine.population import exits, families, fertility, income, marriage, residence
+from engine.population import birth_history, children, exits, fertility, income, marriage, residence
 from engine.population.birth_gap import birth_rates
 from engine.population.block import Block
 from engine.population.expected import Projection, Projector
-from engine.population.hazards import NO_HAZARD, Hazard, hazard_of
+from engine.population.hazards import NO_HAZARD, Hazard, hazard_of, lifetime_hazard
 from engine.population.income_table import Incomes, mothers_of_children
 from engine.population.inputs import Inputs
 from engine.population.lives import Lives
 from engine.population.marital_course import MaritalPast, marital_course
+from engine.population.marital_past import LONGEST_PATH, STAGE, recall_marriages
 from engine.population.roll import NO_ROLL
+from engine.population.spells import live_unchanged
 from engine.streams import Word
 
 _NO_COURSE = MaritalPast(np.zeros((0,) * 5), np.zeros((0,) * 4))
@@ -71,9 +73,13 @@ class Processes:
         return hazard_of(rates, scope.oldest)
 
     @cached_property
-    def _families(self) -> families.Families:
-        rates = self.inputs.rates
-        return families.families_of(rates, self.births, self.fertility, self.course, self.mortality)
+    def _memory(self) -> birth_history.Memory:
+        by_age = lifetime_hazard(self.births.hazard) if self.births else NO_HAZARD
+        return birth_history.Memory(self.fertility, by_age, self.course, self.roll)
+
+    @cached_property
+    def _childhood(self) -> children.Childhood:
+        return children.childhood_of(self.inputs.rates, self.mortality)
 
     @cached_property
     def _mothers(self) -> Floats:
@@ -95,7 +101,7 @@ class Processes:
         if self.births:
             lives = self._give_birth(key, lives, block, knows_past)
         if follows_children:
-            families.follow_children(self._families, key, lives, block.pasts, earlier, in_full)
+            children.follow_children(self._childhood, key, lives, block.pasts, earlier, in_full)
         if self.moves.years:
             count = residence.move(self.moves, key, lives, block.scratch, block.spare_spells)
             lives = _with_new_spells(lives, block, count)
@@ -111,20 +117,18 @@ class Processes:
         if self.emigration.years:
             exits.find_exits(self.emigration, key, exits.EMIGRATION, persons, scratch, departures)
         if married := self.marriage:
-            marriage.recall_marriages(
-                self.course, married.couples, key, persons, self.roll, block.pasts
-            )
+            recall_marriages(self.course, married.couples, key, persons, self.roll, block.pasts)
             count = marriage.live_marrying(married, key, lives, block.pasts, departures, scratch)
         else:
             if self.mortality.years:
                 exits.find_exits(self.mortality, key, exits.DEATH, persons, scratch, deaths)
-            exits.live_unchanged(persons, deaths, departures, self.years, block.spells)
+            live_unchanged(persons, deaths, departures, self.years, block.spells)
         return Lives(persons, _filled(block.spells, count), lives.births)
 
     def _recall_births(self, key: Word, lives: Lives, block: Block, in_full: bool) -> Array:
-        path, births = np.empty(families.LONGEST_PATH, families.STAGE), block.earlier_births
-        count = families.recall_births(
-            self._families, key, lives, self.roll, block.pasts, path, births, in_full
+        path, births = np.empty(LONGEST_PATH, STAGE), block.earlier_births
+        count = birth_history.recall_births(
+            self._memory, key, lives, block.pasts, path, births, in_full
         )
         return _filled(births, count)
 

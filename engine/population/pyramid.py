@@ -6,6 +6,7 @@ from typing import NamedTuple
 import numpy as np
 
 from engine.arrays import Array, Floats
+from engine.declarations import ParameterError
 from engine.population.bands import closed, spans_of
 from engine.population.lives import record
 from engine.population.rates import Rates, survival
@@ -34,6 +35,8 @@ class Pyramid(NamedTuple):
 
 def pyramid_of(scope: Scope, rates: Rates) -> Pyramid:
     strata, persons = _from_roll(scope, scope.roll) if scope.roll else _from_table(scope, rates)
+    if not persons.any():
+        raise ParameterError(scope.source, "holds nobody.", "A population needs founders.")
     strata, persons = strata[persons > 0], persons[persons > 0]
     counts = np.zeros((*scope.shape(*GROUPS), scope.ages))
     ages = np.floor(-strata["born_by"]).astype(np.int64)

@@ -127,7 +127,10 @@ def _check_order(columns: Columns, rows: Array, events: Array) -> None:
     wrong[rows] = (first != (events <= Event.IMMIGRATION)) | (
         np.roll(first, -1) != (events >= Event.DEATH)
     )
-    fix = "A person's events begin with start, born or immigration, and close with death, emigration or end."
+    fix = (
+        "A person's events begin with start, born or immigration, "
+        "and close with death, emigration or end."
+    )
     columns.refuse(wrong, "event", fix)
 
 

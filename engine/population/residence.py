@@ -1,43 +1,42 @@
 """Moves between the two residences, which cut a person's spells."""
 
+from typing import Any
+
 from engine.arrays import Array
-from engine.jit import kernel
-from engine.population.block import Scratch, draw
-from engine.population.hazards import Hazard, lifeline, passage
+from engine.jit import inline, kernel
+from engine.population.block import Scratch, draw_first
+from engine.population.hazards import Hazard, own_line, passage
 from engine.population.lives import Event, Lives
+from engine.population.primitives import at, copy_to_slot, whole
 from engine.samplers import exponential
 from engine.streams import Word, process_id, uniform
 
 MOVE = process_id("population.move")
 
 
+@inline
+def _next_move(hazard: Hazard, person: Any, residence: int, start: float, luck: float) -> float:
+    return passage(hazard, own_line(hazard, person, residence), start, person.left, luck)
+
+
 @kernel
 def move(hazard: Hazard, key: Word, lives: Lives, scratch: Scratch, cut: Array) -> int:
     """Write the new spells to `cut`, and return how many they are, even if it holds fewer."""
-    persons, count, last = lives.persons, 0, len(cut) - 1
-    for index in range(len(persons)):
-        scratch.identities[index] = persons[index].identity
-    draw(key, MOVE, 0, len(persons), scratch)
-    for index in range(len(persons)):
-        person = persons[index]
-        residence, moves = person.residence + 0, 0
-        line = lifeline(hazard, person.segment, person.sex, residence, person.born)
-        moving = passage(hazard, line, person.entered, person.left, scratch.thresholds[index])
-        old, person.first_spell = person.first_spell, count
-        start = person.entered
-        while old < person.spell_stop:
-            cut[min(count, last)] = lives.spells[old]
-            spell = cut[min(count, last)]
-            spell.start, spell.residence = start, residence
-            count += 1
-            if moving < spell.end:
+    draw_first(key, MOVE, lives.persons, scratch)
+    count = 0
+    for index in range(len(lives.persons)):
+        person, first = lives.persons[index], count
+        residence, moves = whole(person.residence), 0
+        moving = _next_move(hazard, person, residence, person.entered, scratch.thresholds[index])
+        for old in range(person.first_spell, person.spell_stop):
+            spell = copy_to_slot(cut, count, at(lives.spells, old))
+            spell.residence, count = residence, count + 1
+            while moving < spell.end:
                 spell.end, spell.event = moving, Event.MOVE.value
                 residence, moves = 1 - residence, moves + 1
+                spell = copy_to_slot(cut, count, at(lives.spells, old))
+                spell.start, spell.residence, count = moving, residence, count + 1
                 threshold = exponential(uniform(key, person.identity, MOVE, moves))
-                line = lifeline(hazard, person.segment, person.sex, residence, person.born)
-                moving = passage(hazard, line, moving, person.left, threshold)
-            else:
-                old += 1
-            start = spell.end
-        person.spell_stop = count
+                moving = _next_move(hazard, person, residence, moving, threshold)
+        person.first_spell, person.spell_stop = first, count
     return count

@@ -10,7 +10,7 @@ import numpy as np
 from engine.arrays import Array
 from engine.declarations import Label, ParameterError
 from engine.model import Parameters
-from engine.population.bands import closed, extent, grouping, spans_of
+from engine.population.bands import MOST_LABELS, closed, extent, grouping, spans_of
 from engine.population.columns import Columns
 from engine.population.lives import Household, Marital, Sex, names
 from engine.population.parameters import DEFAULT_PERSONS
@@ -32,7 +32,7 @@ class Scope:
         self.years = range(parameters.start_year, parameters.start_year + parameters.years)
         self.replay = self._read("history", lambda columns: Replay(columns, len(self.years)))
         self.roll = None if self.replay else self._read("initial_persons", Roll)
-        self.pyramid = None if self.replay else parameters.initial_population
+        self.pyramid: Any = None if self.replay else parameters.initial_population
         if not self.replay and (self.roll is None) == (self.pyramid is None):
             problem = "and initial_persons are both given." if self.roll else "is missing."
             fix = "Give either a population by age and sex, or a file of persons."
@@ -73,13 +73,20 @@ class Scope:
         """A dimension that is off has length 1."""
         return tuple(len(self.axes(dim).get(dim, "1")) for dim in dims)
 
+    @property
+    def source(self) -> str:
+        return (
+            "history" if self.replay else "initial_persons" if self.roll else "initial_population"
+        )
+
     def _founders_have(self, dim: str) -> bool:
         return dim in (self.roll.columns if self.roll else self.pyramid.labels)
 
     def _need_column(self, dim: str, because: str) -> None:
         if not self._founders_have(dim):
-            name = "initial_persons" if self.roll else "initial_population"
-            raise ParameterError(name, f"has no column {dim!r}, which {because} needs.", "Add it.")
+            raise ParameterError(
+                self.source, f"has no column {dim!r}, which {because} needs.", "Add it."
+            )
 
     def _has_marital_status(self) -> bool:
         for name in _MARRIAGE_TABLES:
@@ -89,6 +96,9 @@ class Scope:
 
     def _users_labels(self, dim: str) -> tuple[str, ...]:
         own = (self.replay or self.roll or self.pyramid).labels.get(dim, ())
+        if len(own) > MOST_LABELS:
+            problem = f"has {len(own):,} labels of {dim}."
+            raise ParameterError(self.source, problem, f"Group them into {MOST_LABELS} or fewer.")
         if dim != "residence" or self.replay or (moves := self.parameters.move_rate) is None:
             return own
         self._need_column(dim, "move_rate")
@@ -121,11 +131,7 @@ class Scope:
     @cached_property
     def total(self) -> float:
         """The real population at the start."""
-        total = math.fsum(self.roll.weights if self.roll else self.pyramid.values.flat)
-        if total <= 0:
-            name = "initial_persons" if self.roll else "initial_population"
-            raise ParameterError(name, "holds nobody.", "A population needs founders.")
-        return total
+        return math.fsum(self.roll.weights if self.roll else self.pyramid.values.flat)
 
     @cached_property
     def founders(self) -> int:
@@ -156,7 +162,7 @@ class Scope:
             return range(max(1, math.ceil(-self.replay.born.min())))
         if self.roll:
             ages = self.roll.ages[self.roll.present]
-            return range(int(ages.min()), int(ages.max()) + 1)
+            return range(int(ages.min(initial=OLDEST_AGE)), int(ages.max(initial=0)) + 1)
         return self._ages_of("initial_population", OPEN_AGES_END)
 
     @cached_property

@@ -5,12 +5,13 @@ from hypothesis import strategies as st
 
 from engine.population import hazards
 from engine.population.lives import NEVER, TICK
+from engine.population.primitives import tick_of
 
 OLDEST = 6
 LIVES = {
     "seed": st.integers(0, 1000),
     "years": st.integers(1, 17),
-    "born": st.floats(-OLDEST, 0.9).map(hazards.tick_of),
+    "born": st.floats(-OLDEST, 0.9).map(tick_of),
 }
 
 
