@@ -52,6 +52,7 @@ def joined(blocks: Iterable[Body], name: str) -> Body:
         limits.refuse_above(limits.FILE_CELLS, cells, "cells", name)
     # Each column is taken out of the blocks as it is merged, so that it is never held twice.
     columns = [merged([body.columns.pop(0) for body in bodies]) for _ in list(bodies[0].columns)]
+    pa.default_memory_pool().release_unused()
     misfits = {line: count for body in bodies for line, count in body.misfits.items()}
     return Body(columns, np.concatenate([body.lines for body in bodies]), misfits)
 

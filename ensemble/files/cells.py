@@ -69,6 +69,10 @@ class Cells:
         """The texts that can be read as numbers in bulk, and NaN for the rest."""
         return np.full(len(self.texts), np.nan)
 
+    def plain_dates(self) -> Array | None:
+        """Each text as a time, or NaT if it is empty, when all can be read so in bulk."""
+        return None
+
     def keys(self) -> Array:
         """For each text, a number that equal texts share."""
         return np.arange(len(self.texts))

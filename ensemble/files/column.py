@@ -93,6 +93,9 @@ class Column:
         return self._read("an age in years", age, self.cells.plain_numbers(mark))
 
     def dates(self) -> Parsed:
+        if (plain := self.cells.plain_dates()) is not None:
+            values = plain[self.cells.codes]
+            return Parsed(self, "a date", values, np.isnat(values), np.zeros(len(values), bool))
         days, times = self.cells.days_and_times()
         read_day = partial(day_seconds, order=date_order(self, days))
         by_day = self._read("a date", read_day, cells=days.take(self.cells.codes))

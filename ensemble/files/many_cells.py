@@ -3,7 +3,8 @@
 Each result equals that of plain `Cells`, to which anything unusual is left.
 """
 
-from collections.abc import Sequence
+import itertools
+from collections.abc import Iterator, Sequence
 from functools import cached_property
 from typing import Any
 
@@ -31,6 +32,9 @@ class _Texts(Sequence[str]):
     def __getitem__(self, index: Any) -> Any:
         return clean(self.array[int(index)].as_py())
 
+    def __iter__(self) -> Iterator[str]:
+        return (clean(text.as_py()) for chunk in self.array.chunks for text in chunk)
+
 
 class ManyCells(Cells):
     def __init__(self, array: pa.ChunkedArray, codes: Array) -> None:
@@ -57,6 +61,17 @@ class ManyCells(Cells):
 
     def plain_numbers(self, decimal: str) -> Floats:
         return np.concatenate([_plain_numbers(chunk, decimal) for chunk in self.array.chunks])
+
+    def plain_dates(self) -> Array | None:
+        wanted = np.split(self.used() & ~self.empty(), np.cumsum([*map(len, self.array.chunks)]))
+        texts = map(pc.if_else, wanted, self.array.chunks, itertools.repeat(None))
+        try:
+            times = [
+                chunk.cast(pa.timestamp("us")).to_numpy(zero_copy_only=False) for chunk in texts
+            ]
+        except pa.ArrowInvalid:
+            return None
+        return np.concatenate(times, dtype="datetime64[s]")
 
     def keys(self) -> Array:
         """Texts that end alike are numbered together, which keeps the hash tables small."""

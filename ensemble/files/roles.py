@@ -159,7 +159,7 @@ def _value_column(sheet: Sheet, others: list[Column], parameter: Parameter) -> C
 def _preferred(columns: list[Column], parameter: Parameter) -> list[Column]:
     """Columns named after the parameter, its unit or a value, in that order."""
     rate = ("rate",) if parameter.per_person_below is not None else ()
-    counts = usual("persons") if parameter.unit == "persons" else ()
+    counts = usual("persons") if parameter.counts or parameter.unit == "persons" else ()
     for name in (parameter.name, *rate, *counts, *_VALUE_NAMES):
         form = re.escape(fold(name)) + r"(?:per\d+.*)?"
         if found := [column for column in columns if re.fullmatch(form, fold(column.name))]:

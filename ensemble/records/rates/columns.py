@@ -8,7 +8,7 @@ import numpy as np
 from engine.arrays import Array, Floats
 from ensemble.errors import InputError, suggestion
 from ensemble.files.column import Column
-from ensemble.files.names import fold, quoted, usual
+from ensemble.files.names import fold, quoted
 from ensemble.files.open import open_sheet
 from ensemble.files.sheet import Sheet
 from ensemble.records.rates.sample import DAYS_A_YEAR, MONTHS_A_YEAR, Details
@@ -25,7 +25,7 @@ _EXPOSURE = (
     ),
     *("member months", "follow up", "follow up days", *UNITS_A_YEAR, "population"),
 )
-_PERSONS = ("persons", "people", "patients", "enrollees", "members", "n")
+_PERSONS = ("persons", "people", "patients", "enrollees", "members")
 _PATIENT_DAYS = (
     r"(?:total)?(?:(?:(?:in)?patient|bed|hosp(?:ital)?|stay)?(?:days|nights)|lengthofstay|los)"
     r"(?:inhospital)?"
@@ -72,7 +72,7 @@ def unit_of(column: Column, unit: str | None) -> str:
     named = [unit for unit in UNITS_A_YEAR if unit[:-1] in column.name.lower()]
     if len(named) == 1:
         return named[0]
-    if fold(column.name) in usual("persons")[:5]:
+    if fold(column.name) in (*_PERSONS, "population", "pop", "residents"):
         return "years"
     fix = f"Give --exposure-unit {', '.join(UNITS_A_YEAR)}; or two date columns as START,END."
     raise InputError(f"The unit of {column.name} is unknown.", column.source.name, fix)
@@ -97,7 +97,7 @@ def details_in(sheet: Sheet, unit: str, taken: Sequence[Column]) -> Details:
     """The optional columns of a file of totals."""
     found: dict[str, Floats] = {}
     for name in Details._fields:
-        column = sheet.find(*(_PERSONS if name == "persons" else [name]))
+        column = sheet.find(*((*_PERSONS, "n") if name == "persons" else [name]))
         if column is None or (column in taken and name != "persons"):
             continue
         if name == "correlation":
@@ -112,7 +112,7 @@ def details_in(sheet: Sheet, unit: str, taken: Sequence[Column]) -> Details:
 
 
 def counts_persons(sheet: Sheet) -> bool:
-    column = sheet.find(*_PERSONS[:-1])
+    column = sheet.find(*_PERSONS)
     return column is not None and bool((column.numbers().values > 1).any())
 
 
