@@ -6,7 +6,8 @@ from collections.abc import Iterable
 from typing import Any, NamedTuple
 
 from engine.labelled import LabelledArray
-from ensemble.reporting.wording import capitalised, counted, listing, percent, span
+from ensemble.analysis.findings import percent
+from ensemble.reporting.wording import capitalised, counted, listing, span
 from ensemble.store.store import Store
 from ensemble.study.distributions import Distribution
 from ensemble.study.schema import Change, Target

@@ -6,10 +6,11 @@ from typing import NamedTuple
 
 import pandas as pd
 
+from ensemble.analysis.findings import percent
 from ensemble.reporting import captions
 from ensemble.reporting.arrangement import Grid, arrange, labels_in
 from ensemble.reporting.chart import Chart, Kind, Panel, Range, Series, Style, colour
-from ensemble.reporting.wording import capitalised, percent, prose, qualified
+from ensemble.reporting.wording import capitalised, prose, qualified
 
 
 class Band(NamedTuple):

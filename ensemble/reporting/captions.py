@@ -2,7 +2,8 @@
 
 import pandas as pd
 
-from ensemble.reporting.wording import number, percent, quoted
+from ensemble.analysis.findings import percent
+from ensemble.reporting.wording import number, quoted
 
 _DRAWN_DESIGNS = ("lhs", "sobol")
 
@@ -15,7 +16,7 @@ SENSITIVITY = {
     "central values. The limits have no probability.",
     "morris": "The first bar is the mean size of an assumption's effect over its whole range. A "
     "long second bar means that the effect is curved, or depends on other assumptions.",
-    "regression": "Each bar is an assumption's slope in one straight-line fit to them all.",
+    "regression": "Each bar is an assumption's effect in one straight-line fit to them all.",
     "sobol": "Each bar is the share of the variation between runs that an assumption explains. "
     "Chance is the share that none explains.",
 }

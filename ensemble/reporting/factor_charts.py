@@ -8,11 +8,12 @@ import pandas as pd
 
 from engine.arrays import Floats
 from engine.declarations import Label
+from ensemble.analysis.findings import percent
 from ensemble.reporting import captions
 from ensemble.reporting.arrangement import Grid, labels_in
 from ensemble.reporting.band_charts import unit_of
 from ensemble.reporting.chart import NEUTRAL, Chart, Kind, Panel, Range, Series, Style, colour
-from ensemble.reporting.wording import capitalised, number, percent, prose, qualified, span
+from ensemble.reporting.wording import capitalised, number, prose, qualified, span
 from ensemble.study.schema import BASELINE
 
 STANDARD_ERROR = "\N{PLUS-MINUS SIGN} one Monte Carlo standard error"
@@ -124,6 +125,11 @@ def _morris(frame: pd.DataFrame, column: Column) -> tuple[str, list[Bar]]:
 
 
 def _regression(frame: pd.DataFrame, column: Column) -> tuple[str, list[Bar]]:
+    if "swing" in frame:
+        interval = f"{percent(frame.attrs['level'])} interval"
+        whisker = (interval, column("swing_low"), column("swing_high"))
+        axis = f"{unit_of(frame)}, change from the assumption's low limit to its high"
+        return axis, [Bar("Effect", column("swing"), whisker)]
     axis = "Standard deviations of the figure, for one of the assumption"
     return axis, [Bar("Standardised coefficient", column("coefficient"))]
 

@@ -3,6 +3,7 @@
 from dataclasses import dataclass
 from typing import Any
 
+import numpy as np
 import pandas as pd
 
 from engine.declarations import Headline, Label
@@ -15,7 +16,7 @@ from ensemble.reporting.asker import Asker
 from ensemble.reporting.views import View, views_of
 from ensemble.reporting.wording import counted, prose, qualified
 from ensemble.store.store import Store
-from ensemble.study.schema import BASELINE
+from ensemble.study.schema import BASELINE, StudySpec
 from ensemble.study.waterfall import steps_of
 
 MOST_STAND_IN_HEADLINES = 3
@@ -110,7 +111,16 @@ def _answer(asker: Asker, headline: Headline) -> Answer:
     if headline.above is None and spec.factors:
         in_baseline = where | {"scenario": [BASELINE]}
         influence = asker.if_possible(sensitivity, table, by=[], where=in_baseline)
+    if influence is not None and influence.attrs["method"] == "regression":
+        influence = _across_limits(influence, spec)
     return Answer(headline, where, along, final, course, contrast, influence)
+
+
+def _across_limits(slopes: pd.DataFrame, spec: StudySpec) -> pd.DataFrame:
+    """Add each slope in the figure's unit: the step from a factor's low limit to its high."""
+    low, high = np.transpose([spec.factors[name].distribution.limits for name in slopes["factor"]])
+    steps = {f"swing{end}": slopes[f"slope{end}"] * (high - low) for end in ("", "_low", "_high")}
+    return slopes.assign(factor_low=low, factor_high=high, **steps)
 
 
 def _differences(asker: Asker, lead: Answer) -> pd.DataFrame | None:

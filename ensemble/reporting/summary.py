@@ -6,15 +6,16 @@ from typing import Any, NamedTuple
 
 import pandas as pd
 
+from ensemble.analysis.findings import percent
 from ensemble.reporting import captions
 from ensemble.reporting.assumptions import illustrative_count
 from ensemble.reporting.findings import Answer, Findings
 from ensemble.reporting.wording import (
+    chance,
     counted,
     in_year,
     listing,
     number,
-    percent,
     prose,
     quoted,
     span,
@@ -115,6 +116,8 @@ def _influences(lead: Answer) -> Iterator[str]:
         yield f"The assumption that matters most is {named[0]}."
     else:
         yield f"The assumptions that matter most are {listing(named)}."
+    if named and frame.attrs["method"] == "regression":
+        yield "In brackets is the change as the assumption goes from its low limit to its high."
 
 
 def _influence(row: "pd.Series[Any]", frame: pd.DataFrame) -> str:
@@ -123,6 +126,8 @@ def _influence(row: "pd.Series[Any]", frame: pd.DataFrame) -> str:
         return f"{name} ({span(*sorted([row['low'], row['high']]))})"
     if frame.attrs["method"] == "sobol":
         return f"{name} ({number(100 * row['total'], digits=2)}% of the variance)"
+    if frame.attrs["method"] == "regression":
+        return f"{name} ({number(row['swing'], signed=True)})"
     return name
 
 
@@ -153,7 +158,7 @@ def _chances(chances: list[Answer]) -> Iterator[str]:
         if math.isnan(row["p_above"]):
             continue
         runs = counted(row["runs"], "run")
-        yield f"{answer.title}: {percent(row['p_above'])} in the baseline, judged from {runs}."
+        yield f"{answer.title}: {chance(row['p_above'])} in the baseline, judged from {runs}."
         course = answer.course[answer.course["scenario"] == row["scenario"]]
         likely = course[course["p_above"] > 0.5]
         if answer.along == "year" and not likely.empty:

@@ -5,10 +5,11 @@ from typing import Any, NamedTuple
 
 import pandas as pd
 
+from ensemble.analysis.findings import percent
 from ensemble.reporting import captions
 from ensemble.reporting.findings import Answer, Findings
 from ensemble.reporting.summary import has_width
-from ensemble.reporting.wording import UNKNOWN, listing, number, percent, prose, quoted, span
+from ensemble.reporting.wording import UNKNOWN, chance, listing, number, prose, quoted, span
 
 # The mean is called steady when its interval reaches no further than this share of it.
 STEADY_WITHIN = 0.01
@@ -105,7 +106,7 @@ def _in_scenario(answer: Answer, scenario: str) -> Cell:
     if row is None:
         return Cell(UNKNOWN)
     if answer.headline.above is not None:
-        return Cell(percent(row["p_above"]))
+        return Cell(chance(row["p_above"]))
     if contrast is None:
         return Cell(number(row["mean"]))
     detail = number(contrast["difference"], signed=True)

@@ -56,7 +56,7 @@ def span(low: float, high: float, *, signed: bool = False) -> str:
     return number(low, signed=signed)
 
 
-def percent(share: float) -> str:
+def chance(share: float) -> str:
     return f"{number(100 * share)}%" if math.isfinite(share) else UNKNOWN
 
 

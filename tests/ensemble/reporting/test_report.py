@@ -69,6 +69,14 @@ def test_each_design_says_what_its_range_covers(run, study, tmp_path, design, po
     assert "“Referrals”" in words
 
 
+def test_a_slope_is_given_in_the_figures_own_unit(run, tmp_path):
+    """Size squared has the slope 6 round 3, so it gains 12 from 2 to 4."""
+    factors = {"width": {"parameter": "size", "set": {"bounds": [2, 4]}}}
+    model = f"{town.__file__}:Formula"
+    store = run({"model": model, "factors": factors, "tables": ["square"]}, design="grid", points=9)
+    assert "matters most is “Width” (+12). In brackets" in words_of(store, tmp_path)
+
+
 def test_it_says_whether_there_were_enough_replicates(run, study, tmp_path):
     """A mean of 123,000 Poisson stays is steady after a few runs. A 95% range takes 39."""
     busy = {"model": study["model"], "parameters": {"demand": 50_000}, "tables": ["stays"]}
