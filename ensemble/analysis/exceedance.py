@@ -28,7 +28,7 @@ def exceedance_findings(
         {"p_above": share, "p_above_low": low, "p_above_high": high},
         {
             f"Under {FEWEST_ON_A_SIDE} independent runs fall on one side of {threshold:,.12g}, so "
-            "the interval of p_above is rough.": rare
+            "the interval of that chance is rough.": rare
         },
     )
 

@@ -26,7 +26,7 @@ def limit_findings(values: Floats, design: Design, exact: bool) -> Findings:
     turning = turns(low, centre, high, exact)
     doubts = {
         f"The output is not monotone in {name}, so values within its limits may give means "
-        "beyond bound_low and bound_high. A grid design looks there.": turning[:, index]
+        "beyond the bounds shown. A grid design looks there.": turning[:, index]
         for index, name in enumerate(design.factors)
     }
     if needs_aiming(design):
@@ -51,7 +51,7 @@ def _missed_corners(directions: Floats, design: Design) -> dict[str, Array]:
     pushes = directions * np.sign(design.values[-1] - design.values[-2])
     return {
         "Only the two corners that push the model's headline furthest were run. This output's "
-        "extremes lie at others, so bound_low to bound_high is too narrow.": (
+        "extremes lie at others, so the bounds shown are too narrow.": (
             (pushes > 0).any(axis=1) & (pushes < 0).any(axis=1)
         )
     }

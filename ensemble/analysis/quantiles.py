@@ -51,8 +51,9 @@ def range_findings(sample: Floats, level: float, exact: bool = False) -> Finding
         ends[name][ranked.size < 2] = errors[f"{name}_mcse"][few] = np.nan
     doubts = {
         f"There are too few runs for a {percent(level)} range, which takes at least "
-        f"{fewest_runs(level):,} independent ones: low to high is too narrow.": few & (units > 0),
-        "Many runs tie at low or high, as small counts do, so that range holds more than "
+        f"{fewest_runs(level):,} independent ones: the range shown is too narrow.": few
+        & (units > 0),
+        "Many runs tie at the ends of the range, as small counts do, so it holds more than "
         f"{percent(level)} of runs.": ~few & _tied(ranked, ends["low"], ends["high"], level),
     }
     return Findings(ends | errors, doubts)

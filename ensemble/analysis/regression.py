@@ -109,9 +109,9 @@ def _line_figures(
 
 
 def _error_over_points(fit: _Fit, inputs: Floats) -> Floats:
-    """MacKinnon and White's HC2, which allows the noise to differ from point to point."""
+    """MacKinnon and White's HC3, which allows the noise to differ from point to point."""
     leverage = 1 / len(inputs) + np.einsum("pf,fp->p", inputs, fit.weights)
-    return np.sqrt(fit.residuals**2 / (1 - leverage) @ (fit.weights**2).T)
+    return np.sqrt((fit.residuals / (1 - leverage)) ** 2 @ (fit.weights**2).T)
 
 
 def _doubts(columns: dict[str, Floats]) -> dict[str, Array]:

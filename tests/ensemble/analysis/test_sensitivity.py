@@ -110,7 +110,7 @@ def test_regression_agrees_with_statsmodels(run):
     inputs = {"x1": STANDARD, "x2": UNIT, "x3": [0, 1e-3]}
     store = run(study(replicates=2, factors=inputs, design="lhs"), points=60)
     (x, y), found = points_and_means(store), by_factor(store).loc[list(inputs)]
-    fit = sm.OLS(y, sm.add_constant(x)).fit(cov_type="HC2", use_t=True)
+    fit = sm.OLS(y, sm.add_constant(x)).fit(cov_type="HC3", use_t=True)
     np.testing.assert_allclose(found[["slope_low", "slope_high"]], fit.conf_int()[1:])
     np.testing.assert_allclose(found["r_squared"], fit.rsquared)
     np.testing.assert_allclose(found["coefficient"], fit.params[1:] * x.std(axis=0) / y.std())
