@@ -7,6 +7,7 @@ import math
 import pkgutil
 import resource
 import shlex
+import signal
 import sys
 from collections.abc import Iterator, Mapping
 from dataclasses import dataclass
@@ -41,7 +42,8 @@ class Recipe:
 
 def cluster_class(name: str) -> type:
     try:
-        kind = pkgutil.resolve_name(name)
+        with _keeping_ctrl_c():
+            kind = pkgutil.resolve_name(name)
     except (ImportError, AttributeError, ValueError) as error:
         lacking = getattr(error, "name", None) == "dask_jobqueue"
         fix = "Install hospital-ensemble with its [slurm] extra." if lacking else "Check the name."
@@ -49,6 +51,17 @@ def cluster_class(name: str) -> type:
     if not (isinstance(kind, type) and hasattr(kind, "scale")):
         raise ChoiceError(f"{name} is not a Dask cluster class, like dask_jobqueue.PBSCluster.")
     return kind
+
+
+@contextlib.contextmanager
+def _keeping_ctrl_c() -> Iterator[None]:
+    """Importing dask-jobqueue turns Ctrl-C into a silent exit with status 0."""
+    handler = signal.getsignal(signal.SIGINT)
+    try:
+        yield
+    finally:
+        if signal.getsignal(signal.SIGINT) is not handler:
+            signal.signal(signal.SIGINT, handler)
 
 
 def is_job_queue(kind: type) -> bool:

@@ -1,4 +1,5 @@
 import shlex
+import signal
 import sys
 
 import pytest
@@ -64,6 +65,14 @@ def test_a_mistake_is_named_with_its_line_and_nothing_is_written(tmp_path, old, 
 def test_an_adaptive_scale_follows_the_work_within_its_limits():
     recipe = read_recipe({"scale": {"minimum": 2, "maximum": 9}})
     assert [recipe.wanted(seconds, 4) for seconds in (0, 600, 10**6)] == [2, 5, 9]
+
+
+def test_reading_it_leaves_ctrl_c_as_it_was(monkeypatch):
+    for name in [name for name in sys.modules if name.startswith("dask_jobqueue")]:
+        monkeypatch.delitem(sys.modules, name)
+    handler = signal.getsignal(signal.SIGINT)
+    read_recipe({"scale": 1})
+    assert signal.getsignal(signal.SIGINT) is handler
 
 
 def test_any_dask_cluster_class_will_do(tmp_path, calm):

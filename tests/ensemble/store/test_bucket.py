@@ -7,7 +7,7 @@ import ensemble
 from ensemble.store import lease
 from ensemble.store.location import LOCK, locate
 from ensemble.store.writer import Writer
-from tests.support.commands import bits
+from tests.support.commands import CLINIC, bits, command, rows
 from tests.support.processes import until
 from tests.support.s3 import KEY_ID, SECRET
 from tests.support.sweeps import STUDY
@@ -142,3 +142,21 @@ def test_a_lock_from_another_machine_is_taken_once_it_lapses(s3, monkeypatch):
         assert bucket.read(LOCK) != stale
         bucket.write(LOCK, stale)
     assert bucket.read(LOCK) == stale  # a lock that was lost is not released
+
+
+@pytest.mark.slow
+def test_each_command_takes_a_url(s3, client, tmp_path):
+    study = {
+        "model": CLINIC,
+        "replicates": 3,
+        "tables": ["visits"],
+        "scenarios": {"more": {"parameter": "chance", "times": 1.1}},
+    }
+    ensemble.run(study, s3.url, client=client, vary=["chance*=0.9:1.1"])
+    for name in ("bands", "compare", "sensitivity"):
+        assert rows(name, s3.url, "visits")
+    for name in ("status", "verify"):
+        assert rows(name, s3.url)
+    command("report", s3.url, "-o", tmp_path / "report.html")
+    assert "Visits" in (tmp_path / "report.html").read_text()
+    assert "Clinic" in command("export", s3.url, "-o", tmp_path / "rows.csv", expect=2).stderr
