@@ -47,7 +47,7 @@ scenarios:
   care-closer-to-home:
     - {name: Shorter stays, parameter: stay_scale, times: 0.9, where: {age: 70+}, phase_in: [2027, 2032]}
     - {name: Fewer admissions, parameter: admission_rate, times: 0.92, where: {age: 70+}, phase_in: [2028, 2035]}
-waterfall: [care-closer-to-home]
+waterfall: true
 
 factors:
   admission-rates: {parameter: admission_rate, times: {bounds: [0.9, 1.1]}, phase_in: [2025, 2045]}

@@ -35,7 +35,7 @@ def example(tables, persons=20_000, years=3, **parameters):
         "extends": "hospital-beds",
         "parameters": {"persons": persons, "years": years} | parameters,
         "tables": tables,
-        "waterfall": [],
+        "design": "bounds",
         **{key: dict.fromkeys(whole[key]) for key in ("scenarios", "factors")},
     }
 
