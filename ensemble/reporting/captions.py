@@ -26,6 +26,11 @@ WATERFALL = (
 )
 
 
+def cautions(frame: pd.DataFrame) -> list[str]:
+    """The frame's warnings, less the one about the variance's split, which no chart shows."""
+    return [text for text in frame.attrs["warnings"] if not text.startswith("Splitting the var")]
+
+
 def is_exact(frame: pd.DataFrame) -> bool:
     return frame.attrs["deterministic"] and frame.attrs["design"] not in _DRAWN_DESIGNS
 

@@ -1,5 +1,6 @@
 """Ask a store the questions that a report answers. The page and the workbook share the replies."""
 
+from collections.abc import Sequence
 from dataclasses import dataclass
 from typing import Any
 
@@ -8,11 +9,13 @@ import pandas as pd
 
 from engine.declarations import Headline, Label
 from ensemble.analysis.compare import compare
+from ensemble.analysis.question import UNDEFINED
 from ensemble.analysis.selection import headline_selection
 from ensemble.analysis.sensitivity import sensitivity
 from ensemble.plan.layout import TableLayout
 from ensemble.reporting.arrangement import arrange
 from ensemble.reporting.asker import Asker
+from ensemble.reporting.captions import cautions
 from ensemble.reporting.views import View, views_of
 from ensemble.reporting.wording import counted, prose, qualified
 from ensemble.store.store import Store
@@ -34,6 +37,7 @@ class Answer:
     course: pd.DataFrame
     contrast: pd.DataFrame | None = None
     influence: pd.DataFrame | None = None
+    asides: Sequence[str] = ()  # for a chance: the warnings on the mean and range, not drawn
 
     @property
     def title(self) -> str:
@@ -75,7 +79,7 @@ class Findings:
     @property
     def warnings(self) -> list[str]:
         """What a reader must know before the first figure."""
-        return [*self.answers[0].final.attrs["warnings"], *self.notices]
+        return [*cautions(self.answers[0].final), *self.notices]
 
 
 def find(store: Store, level: float) -> Findings:
@@ -104,11 +108,16 @@ def _answer(asker: Asker, headline: Headline) -> Answer:
     layout = asker.store.table(table)
     where, along = _cells(layout, headline), _course_dimension(layout, headline)
     final = asker.bands(table, [], where, headline.above)
-    course = asker.bands(table, [along], _without(where, along), headline.above) if along else final
+    by, through = ([along], _without(where, along)) if along else ([], where)
+    course = asker.bands(table, by, through, headline.above)
+    if headline.above is not None:
+        plain = asker.bands(table, by, through).attrs["warnings"]
+        asides = [text for text in plain if not text.startswith(UNDEFINED)]
+        return Answer(headline, where, along, final, course, asides=asides)
     contrast = influence = None
-    if headline.above is None and spec.scenarios:
+    if spec.scenarios:
         contrast = asker.if_possible(compare, table, by=[], where=where)
-    if headline.above is None and spec.factors:
+    if spec.factors:
         in_baseline = where | {"scenario": [BASELINE]}
         influence = asker.if_possible(sensitivity, table, by=[], where=in_baseline)
     if influence is not None and influence.attrs["method"] == "regression":

@@ -9,6 +9,7 @@ from ensemble.errors import InputError
 from ensemble.files.destination import destination, drafting
 from ensemble.reporting.arrangement import MOST_PANELS, MOST_ROWS
 from ensemble.reporting.band_charts import band_chart, title_of
+from ensemble.reporting.captions import cautions
 from ensemble.reporting.chart import Chart, Kind
 from ensemble.reporting.factor_charts import sensitivity_chart, waterfall_chart
 from ensemble.reporting.picture import picture
@@ -31,7 +32,7 @@ def plot(frame: pd.DataFrame, file: str | os.PathLike[str]) -> Path:
         fix = "Narrow it with --where or --by."
         raise InputError(f"This chart would have {size}, too many to read.", str(path), fix)
     with drafting(path) as draft:
-        draft.write_bytes(picture(chart, frame.attrs["warnings"], path.suffix.lower()[1:]))
+        draft.write_bytes(picture(chart, cautions(frame), path.suffix.lower()[1:]))
     return path
 
 

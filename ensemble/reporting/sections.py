@@ -1,11 +1,13 @@
 """The page's charts, by section. A section with nothing to show is left out."""
 
+from collections.abc import Sequence
 from dataclasses import replace
 from typing import NamedTuple
 
 import pandas as pd
 
 from ensemble.reporting.band_charts import band_chart, pyramid_chart, title_of
+from ensemble.reporting.captions import cautions
 from ensemble.reporting.chart import Chart
 from ensemble.reporting.factor_charts import sensitivity_chart, waterfall_chart
 from ensemble.reporting.findings import Answer, Findings
@@ -77,8 +79,8 @@ class Sections:
         frame = answer.course.drop(columns=["ci_low", "ci_high"])
         shown = frame[frame["scenario"] == only] if only else frame
         chart = band_chart(shown, "", side_by_side=side_by_side, order=self._order)
-        return self._exhibit(replace(chart, title=answer.course_title), frame)
+        return self._exhibit(replace(chart, title=answer.course_title), frame, answer.asides)
 
-    def _exhibit(self, chart: Chart, frame: pd.DataFrame) -> Exhibit:
-        said = self._findings.warnings
-        return Exhibit(chart, [text for text in frame.attrs["warnings"] if text not in said])
+    def _exhibit(self, chart: Chart, frame: pd.DataFrame, asides: Sequence[str] = ()) -> Exhibit:
+        said = [*self._findings.warnings, *asides]
+        return Exhibit(chart, [text for text in cautions(frame) if text not in said])

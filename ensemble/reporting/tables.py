@@ -68,6 +68,8 @@ def replicate_table(findings: Findings) -> TextTable | None:
         f"A mean has enough runs when its interval is within {percent(STEADY_WITHIN)} of it. "
         "A range has enough when both its ends can be placed; their standard error is then given."
     )
+    if findings.store.design.draws.size and not findings.store.spec.design.independent:
+        note += " This design spreads its points evenly, so a mean may be surer than is shown."
     return TextTable(columns, rows, note)
 
 
@@ -75,7 +77,7 @@ def replicate_verdict(findings: Findings) -> str:
     answers = findings.answers
     if unsteady := [a for a in answers if not _reach(a.baseline) <= STEADY_WITHIN]:
         titles = listing(quoted(answer.title) for answer in unsteady)
-        return f"Not for {titles}. More runs would settle {'them' if unsteady[1:] else 'it'}."
+        return f"Not to know {titles} to within {percent(STEADY_WITHIN)}. That takes more runs."
     if any(math.isnan(_error_of_ends(answer.baseline)) for answer in answers):
         return "For the headline figures, yes. Their ranges need more runs."
     return "Yes. More runs would hardly move the headline figures."

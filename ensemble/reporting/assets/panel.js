@@ -25,8 +25,8 @@ function valueRange(chart, length) {
 
 // Both sides of a pyramid count upwards.
 function mirroredTicks(reach) {
-  const power = 10 ** Math.floor(Math.log10(reach / 2.2 || 1));
-  const step = power * ([5, 2, 1].find((multiple) => multiple * power <= reach / 2.2) ?? 1);
+  const power = 10 ** Math.floor(Math.log10(reach / 1.7 || 1));
+  const step = power * ([5, 2, 1].find((multiple) => multiple * power <= reach / 1.7) ?? 1);
   const count = Math.floor(reach / step);
   const tickvals = Array.from({ length: 2 * count + 1 }, (_, index) => (index - count) * step);
   const compact = new Intl.NumberFormat("en", { notation: "compact" });

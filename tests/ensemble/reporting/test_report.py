@@ -56,16 +56,21 @@ def test_assumptions_have_their_sources_and_marks(words):
     ("design", "points", "cover", "chart"),
     [
         ("lhs", 24, "both chance and the uncertain assumptions", "straight-line fit"),
-        ("sobol", 16, "both chance and the uncertain assumptions", "share of the variation"),
+        ("sobol", 32, "both chance and the uncertain assumptions", "share of the variation"),
         ("morris", 4, "chance alone", "mean size of an assumption's effect"),
         ("grid", 3, "chance alone", "straight-line fit"),
     ],
 )
 def test_each_design_says_what_its_range_covers(run, study, tmp_path, design, points, cover, chart):
     alone = study | {"scenarios": {}, "waterfall": [], "tables": ["stays"]}
-    words = words_of(run(alone, design=design, points=points, replicates=3), tmp_path, level=0.8)
+    words = words_of(
+        run(alone, design=design, points=points, replicates=1 if design == "lhs" else 3),
+        tmp_path,
+        level=0.8,
+    )
     assert re.search(rf"80% of runs give [\d,]+ to [\d,]+\. That range covers {cover}", words)
     assert chart in words
+    assert "Splitting the variance" not in words
     assert "“Referrals”" in words
 
 
@@ -89,7 +94,7 @@ def test_one_replicate_has_no_range_and_is_not_enough(run, study, tmp_path):
     words = words_of(run(study | {"tables": ["stays"]}, replicates=1), tmp_path)
     assert "One run cannot show how much the figure varies by chance" in words
     assert "of runs give" not in words
-    assert "Were there enough replicates? Not for “Stays in 2032”" in words
+    assert "Were there enough replicates? Not to know “Stays in 2032”" in words
     assert not re.search(r"\bnan\b", words)
 
 
