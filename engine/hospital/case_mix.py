@@ -4,10 +4,11 @@ from typing import NamedTuple
 
 import numpy as np
 
-from engine.arrays import Floats
+from engine.arrays import Array, Floats
 from engine.declarations import ParameterError
 from engine.hospital.grid import AXES, CASE_DIMS, Grid
 from engine.model import Parameters
+from engine.spans import span_of
 
 SHARED_OUT = ("insurance", *CASE_DIMS)
 
@@ -39,11 +40,13 @@ def _normalised(weights: Floats, grid: Grid, dim: str, reached: Floats | float) 
 
 def case_mix(parameters: Parameters, grid: Grid) -> CaseMix:
     """Deliveries come from births, so their share of the diagnoses is taken out of the rest."""
-    diagnosis = delivery = shares(parameters, grid, "diagnosis")
+    ordinary = delivery = shares(parameters, grid, "diagnosis")
     if parameters.delivery_stay_days is not None and parameters.diagnosis_share is not None:
-        delivery = _is_delivery(parameters, grid)
-        diagnosis = _normalised(diagnosis * (1 - delivery), grid, "diagnosis", 1.0)
-    return CaseMix(*(_cases(parameters, grid, first) for first in (diagnosis, delivery)))
+        is_delivery = _is_delivery(parameters, grid)
+        ordinary = _normalised(ordinary * (1 - is_delivery), grid, "diagnosis", 1.0)
+        # Where nobody gives birth, the later tables need no rows for deliveries.
+        delivery = np.where(_can_give_birth(parameters, grid), is_delivery, ordinary)
+    return CaseMix(_cases(parameters, grid, ordinary), _cases(parameters, grid, delivery))
 
 
 def _cases(parameters: Parameters, grid: Grid, chances: Floats) -> Floats:
@@ -52,8 +55,15 @@ def _cases(parameters: Parameters, grid: Grid, chances: Floats) -> Floats:
     return chances
 
 
+def _can_give_birth(parameters: Parameters, grid: Grid) -> Array:
+    bands = () if parameters.history is not None else parameters.fertility.labels.get("age", ())
+    fertile = [span_of(band) for band in bands or ("0+",)]
+    ages = [any(span_of(age).overlaps(span) for span in fertile) for age in grid.labels["age"]]
+    women = np.array(grid.labels["sex"]) == "female"
+    return np.outer(ages, women).reshape(grid.shape(("age", "sex")))
+
+
 def _is_delivery(parameters: Parameters, grid: Grid) -> Floats:
-    """1 for the diagnosis of deliveries; only women who can give birth need its other shares."""
     label = parameters.delivery_diagnosis
     if label not in grid.labels["diagnosis"]:
         raise ParameterError(

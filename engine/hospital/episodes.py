@@ -27,6 +27,7 @@ EPISODE = record(
     kind=np.uint8,
     died=np.bool_,
 )
+_EARLIEST_DAY = -(2.0**30)  # so that even an absurd stay fits
 
 # Calls are put in order by sorting whole numbers that hold a person, a time and the call's index.
 _TIME_BITS = 24
@@ -121,7 +122,10 @@ def _admit(clock: Clock, persons: Array, calls: Array, lengths: Lengths, episode
         if free_from >= 0:
             episode, count = episodes[count], count + 1
             episode.time, episode.person, episode.cell = call.time, call.person, call.cell
-            episode.admitted, episode.discharged = np.floor(start), np.floor(free_from)
+            episode.admitted, episode.discharged = (
+                np.floor(max(start, _EARLIEST_DAY)),
+                np.floor(free_from),
+            )
             episode.case, episode.kind = lengths.case[index], call.kind
             episode.died = (free_from == leaves) & (not emigrates)
     return count

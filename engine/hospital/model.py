@@ -22,9 +22,10 @@ if TYPE_CHECKING:
     from engine.hospital.tallies import Counting
     from engine.streams import Streams
 
-_OPTIONAL_MORTALITY = {"default": 0.0, "help": "Deaths over person-years"}
 _OF_POPULATION = tuple(
-    replace(declared, **_OPTIONAL_MORTALITY) if declared.name == "mortality" else declared  # type: ignore[arg-type]
+    replace(declared, default=0.0, help="Deaths over person-years")
+    if declared.name == "mortality"
+    else declared
     for declared in Population.parameters
 )
 _SECONDS_PER_PERSON_YEAR = 2e-8

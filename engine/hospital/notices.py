@@ -14,6 +14,8 @@ _LIKELY_MISTAKE = 0.15  # in a sum of shares; changes to single shares move it l
 
 def notices(parameters: Parameters, scope: Scope) -> Iterator[str]:
     yield from _of_rescaled_shares(parameters)
+    if parameters.delivery_stay_days is None and np.any(parameters.hospital_birth_share.values < 1):
+        yield "hospital_birth_share has no effect without delivery_stay_days."
     if scope.replay:
         yield from _of_a_short_history(parameters, scope)
     elif not parameters.fixed_population and not parameters.mortality.values.any():

@@ -96,7 +96,10 @@ def _named(column: Array) -> Iterator[tuple[int, str]]:
 def _applies(label: str, dim: str, grid: Grid, row: int) -> Floats:
     known = [str(name) for name in grid.labels[dim]]
     if dim in _BANDED:
-        flags = [span_of(label).holds(span_of(name)) for name in known]
+        flags = [span_of(label).overlaps(span_of(name)) for name in known]
+        if flags != [span_of(label).holds(span_of(name)) for name in known]:
+            fix = f"Use whole bands: {', '.join(known)}."
+            raise _row_error(row, f"{dim} {label}, which cuts through a band", fix)
     else:
         flags = [name.lower() == label.lower() for name in known]
     if not any(flags):

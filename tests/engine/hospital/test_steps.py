@@ -89,3 +89,24 @@ def test_insurance_follows_its_shares_from_year_to_year():
     runs = simulate(plain(["average_population"], insurance_share=cover), 20)
     insured = runs["average_population"].sel(insurance="a").sum(["age", "sex"])
     assert_mean(insured.values, 50_000 * np.array([0.2, 0.9]))
+
+
+def test_only_mothers_need_rows_for_deliveries():
+    diagnoses = [{"diagnosis": "other", "share": 0.8}, {"diagnosis": "delivery", "share": 0.2}]
+    surgery = [
+        {"sex": "female", "diagnosis": "delivery", "surgery": "yes", "share": 1},
+        {"sex": "female", "diagnosis": "other", "surgery": "no", "share": 1},
+        {"sex": "male", "diagnosis": "other", "surgery": "no", "share": 1},
+    ]
+    births = {"fixed_population": False, "fertility": {"20-39": 0.1}, "delivery_stay_days": 2}
+    episodes = history(plain(diagnosis_share=diagnoses, surgery_share=surgery, **births))
+    found = set(zip(episodes.kind, episodes.diagnosis, episodes.surgery, strict=True))
+    assert found == {("ordinary", "other", "no"), ("delivery", "delivery", "yes")}
+
+
+def test_long_stays_are_likelier_to_be_under_way_at_the_start():
+    stays = [{"diagnosis": "a", "days": 2}, {"diagnosis": "b", "days": 18}]
+    even = shares("sex", "diagnosis", {"female": 0.5, "male": 0.5})
+    episodes = history(plain(persons=200_000, years=1, mean_stay_days=stays, diagnosis_share=even))
+    long = episodes.query("admitted < '2025-01-01'").diagnosis == "b"
+    assert_within(long.mean(), 0.9, np.sqrt(0.9 * 0.1 / len(long)))
