@@ -26,14 +26,18 @@ class Arrangement(NamedTuple):
 
 def arrange(labels: Mapping[str, Sequence[Label]]) -> Arrangement:
     """The year runs along the axis. Failing that, any long count does, or the longest dimension."""
-    varying = {dim: names for dim, names in labels.items() if len(names) > 1}
-    lines = {dim for dim, names in varying.items() if _is_continuous(dim, names)}
-    along = max(varying, key=lambda d: (d == "year", d in lines, len(varying[d])), default=None)
-    panels = tuple(dim for dim in varying if dim != along)
-    fixed = {dim: names[0] for dim, names in labels.items() if dim not in varying}
-    rows_fit = along is None or along in lines or len(varying[along]) <= MOST_ROWS
-    fits = rows_fit and math.prod(len(varying[dim]) for dim in panels) <= MOST_PANELS
-    return Arrangement(along, along in lines, panels, fixed, fits)
+    sizes = {dim: len(names) for dim, names in labels.items() if len(names) > 1}
+    fixed = {dim: names[0] for dim, names in labels.items() if dim not in sizes}
+    lines = [dim for dim in sizes if _is_continuous(dim, labels[dim])]
+
+    def along(dim: str | None) -> Arrangement:
+        panels = tuple(other for other in sizes if other != dim)
+        rows_fit = dim is None or dim in lines or sizes[dim] <= MOST_ROWS
+        fits = rows_fit and math.prod(sizes[other] for other in panels) <= MOST_PANELS
+        return Arrangement(dim, dim in lines, panels, fixed, fits)
+
+    best = along(max(sizes, key=lambda d: (d == "year", d in lines, sizes[d]), default=None))
+    return next((layout for layout in (best, *map(along, lines)) if layout.fits), best)
 
 
 def _is_continuous(dim: str, labels: Sequence[Label]) -> bool:

@@ -120,7 +120,7 @@ def _draw_panels(body: SubFigure, chart: Chart, rows: int, columns: int) -> None
 def _mark_axes(axes: Axes, chart: Chart) -> None:
     values = axes.yaxis if chart.kind is Kind.FAN else axes.xaxis
     values.grid(True)
-    values.set_major_locator(MaxNLocator(5, steps=[1, 2, 2.5, 5, 10]))
+    values.set_major_locator(MaxNLocator(6, steps=[1, 2, 2.5, 5, 10]))
     values.set_major_formatter(FuncFormatter(_tick))
     if chart.kind is Kind.FAN:
         axes.xaxis.set_major_locator(MaxNLocator(6, integer=True, steps=[1, 2, 5, 10]))

@@ -7,6 +7,7 @@ from typing import Any, NamedTuple
 import pandas as pd
 
 from ensemble.analysis.findings import percent
+from ensemble.analysis.sobol import CHANCE
 from ensemble.reporting import captions
 from ensemble.reporting.assumptions import illustrative_count
 from ensemble.reporting.findings import Answer, Findings
@@ -41,7 +42,7 @@ def opening(findings: Findings) -> str:
     mean = lead.baseline["mean"]
     if math.isnan(mean):
         return f"{lead.title}: these runs give no figure."
-    about = "" if findings.store.plan.deterministic else "about "
+    about = "" if captions.is_exact(lead.final) else "about "
     which = " in the baseline" if findings.store.spec.scenarios else ""
     return f"{lead.title}: {about}{_amount(lead, mean)}{which}{_since_first_year(lead)}."
 
@@ -107,10 +108,12 @@ def _influences(lead: Answer) -> Iterator[str]:
     frame = lead.influence
     if frame is None:
         return
-    sound = frame[(frame["remark"] == "") & (frame["factor"] != "chance")]
+    if frame.attrs["method"] == "sobol":
+        frame = frame[frame["factor"] != CHANCE]
+    sound = frame[frame["remark"] == ""]
     named = [_influence(row, frame) for _, row in sound.head(MOST_FACTORS_NAMED).iterrows()]
     if not named:
-        remarks = listing(frame["remark"][frame["remark"] != ""].unique())
+        remarks = listing(frame["remark"].unique())
         yield f"These runs single out no assumption ({remarks})."
     elif len(named) == 1:
         yield f"The assumption that matters most is {named[0]}."

@@ -14,7 +14,7 @@ from ensemble.cli.app import app
 from ensemble.reporting import views
 from ensemble.store.store import open_store
 from tests.support import town
-from tests.support.commands import bits, command
+from tests.support.commands import CLINIC, bits, command
 
 
 def words_of(store, folder, **options):
@@ -80,6 +80,11 @@ def test_a_slope_is_given_in_the_figures_own_unit(run, tmp_path):
     model = f"{town.__file__}:Formula"
     store = run({"model": model, "factors": factors, "tables": ["square"]}, design="grid", points=9)
     assert "matters most is “Width” (+12). In brackets" in words_of(store, tmp_path)
+
+
+def test_a_factor_may_be_named_chance(run, tmp_path):
+    store = run({"model": CLINIC, "tables": ["visits"]}, replicates=8, vary=["chance*=0.5:1.5"])
+    assert "The assumption that matters most is “Chance”" in words_of(store, tmp_path)
 
 
 def test_it_says_whether_there_were_enough_replicates(run, study, tmp_path):
