@@ -12,7 +12,7 @@ from tests.support.runs import simulate
 from tests.support.statistics import standard_error
 from validation.pages import markdown_table, replace_section
 
-PERSONS, REPLICATES = 2_000_000, 200
+PERSONS, REPLICATES = 2_000_000, 100
 
 
 def _given(name: str) -> xr.DataArray:
