@@ -61,7 +61,7 @@ class Model(ABC):
 
     def seconds_per_run(self, parameters: Parameters) -> float:
         """A rough cost on one core, which sizes the store's blocks. It must not be measured."""
-        return 0.002
+        return 0.01
 
     def sample_scale(self, parameters: Parameters) -> float:
         """How many real people each simulated person stands for."""

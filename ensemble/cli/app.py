@@ -1,19 +1,29 @@
 """The command's entry point, and how errors end it."""
 
-import importlib.util
+import io
 import logging
 import os
 import sys
 
 import typer
 
-from ensemble.errors import EnsembleError, InputError
-
-COMMANDS = (
-    *("init", "models", "check", "run", "status", "verify"),
-    *("bands", "compare", "sensitivity", "report", "export"),
-    *("rates", "fit", "goal"),
+from ensemble.cli import (
+    bands,
+    check,
+    compare,
+    export,
+    fit,
+    goal,
+    init,
+    models,
+    rates,
+    report,
+    run,
+    sensitivity,
+    status,
+    verify,
 )
+from ensemble.errors import EnsembleError, InputError
 
 app = typer.Typer(
     help="Run thousands of population and hospital simulations, and say how sure the answer is.",
@@ -23,13 +33,20 @@ app = typer.Typer(
     pretty_exceptions_enable=False,
     context_settings={"help_option_names": ["-h", "--help"]},
 )
-for _name in COMMANDS:
-    if importlib.util.find_spec(f"ensemble.cli.{_name}"):
-        _command = getattr(importlib.import_module(f"ensemble.cli.{_name}"), _name)
-        if isinstance(_command, typer.Typer):
-            app.add_typer(_command, name=_name)
-        else:
-            app.command()(_command)
+app.command()(init.init)
+app.command()(models.models)
+app.command()(check.check)
+app.command()(run.run)
+app.command()(status.status)
+app.command()(verify.verify)
+app.command()(bands.bands)
+app.command()(compare.compare)
+app.command()(sensitivity.sensitivity)
+app.command()(report.report)
+app.command()(export.export)
+app.command()(rates.rates)
+app.command()(goal.goal)
+app.add_typer(fit.fit, name="fit")
 
 
 def _print_version(asked: bool) -> None:
@@ -60,6 +77,9 @@ class _Messages(logging.Handler):
 
 
 def main() -> None:
+    if isinstance(sys.stdout, io.TextIOWrapper):
+        encoding = sys.stdout.encoding if sys.stdout.isatty() else "utf-8"
+        sys.stdout.reconfigure(encoding=encoding, errors="backslashreplace")
     for package in ("ensemble", "cluster", "engine"):
         logger = logging.getLogger(package)
         logger.setLevel(logging.INFO)

@@ -8,7 +8,7 @@ from ensemble.cli.output import print_frame
 
 
 def models(
-    name: Annotated[str | None, Argument(metavar="[MODEL]", help="A model to describe.")] = None,
+    name: Annotated[str | None, Argument(metavar="MODEL", help="A model to describe.")] = None,
     table_format: options.Format = options.TableFormat.TABLE,
 ) -> None:
     """List the models, or one model's parameters and tables."""

@@ -1,5 +1,6 @@
 """Simulate and finish single runs, with no store and no cluster."""
 
+import math
 import traceback
 from collections.abc import Iterable, Iterator, Mapping
 from dataclasses import dataclass
@@ -121,13 +122,13 @@ def _as_fed(name: str, feed: Feed, given: Mapping[str, Array]) -> Floats:
     if name not in given:
         raise RunError(f"The model returned no table {name!r}.")
     values = np.asarray(given[name], dtype=np.float64)
-    dims = feed.kept if values.ndim == len(feed.kept) else tuple(feed.labels)
-    expected = tuple(len(feed.labels[dim]) for dim in dims)
-    if values.shape != expected:
+    if (axes := feed.axes_to_sum.get(values.shape)) is None:
+        dims = feed.kept if values.ndim == len(feed.kept) else tuple(feed.labels)
         raise RunError(
-            f"The model returned {name} with shape {values.shape}, "
-            f"but its labels ({', '.join(dims) or 'none'}) make {expected}."
+            f"The model returned {name} with shape {values.shape}, but its labels "
+            f"({', '.join(dims) or 'none'}) make {tuple(len(feed.labels[dim]) for dim in dims)}."
         )
-    if not np.isfinite(values).all():
+    kept = np.add.reduce(values, axes) if axes else values
+    if not math.isfinite(np.add.reduce(kept, None)):
         raise RunError(f"The model returned NaN or infinity in {name}.")
-    return summed(values, dims, feed.kept)
+    return kept

@@ -2,7 +2,8 @@
 
 import math
 from collections.abc import Mapping
-from typing import NamedTuple
+from dataclasses import dataclass
+from functools import cached_property
 
 from pydantic import BaseModel, ConfigDict
 
@@ -40,11 +41,19 @@ class TableLayout(BaseModel):
         return sum(math.prod(self.shape(array)) for array in self.arrays)
 
 
-class Feed(NamedTuple):
+@dataclass(frozen=True)
+class Feed:
     """A table that the model gives, and how much of it some kept table needs."""
 
     labels: Labels
     kept: tuple[str, ...]
+
+    @cached_property
+    def axes_to_sum(self) -> dict[tuple[int, ...], tuple[int, ...]]:
+        """For each shape in which the model may give the table."""
+        whole = tuple(map(len, self.labels.values()))
+        dropped = tuple(axis for axis, dim in enumerate(self.labels) if dim not in self.kept)
+        return {whole: dropped, tuple(len(self.labels[dim]) for dim in self.kept): ()}
 
 
 def parts_of(table: Table | Ratio) -> dict[str, Table]:

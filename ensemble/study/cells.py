@@ -25,7 +25,7 @@ def refined(declared: Parameter, parameters: Parameters, target: Target) -> Labe
     for name in [*target.where, *(["year"] if target.phase_in else [])]:
         if name not in dims:
             raise InputError(f"{declared.name} cannot vary by {name}.", fix=suggestion(name, dims))
-        if declared.counts and name != "year" and name not in table.dims:
+        if declared.counts and name != "year" and name not in table.dims and table.values.any():
             problem = f"{declared.name} is not given by {name}, so a change cannot pick by it."
             raise InputError(problem, fix=f"Add the column {name}.")
         if dims[name].banded:

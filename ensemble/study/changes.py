@@ -18,11 +18,12 @@ def changed(declared: Parameter, value: Any, target: Target, amount: float) -> A
         number = _whole_change(value, target, amount)
         _require_in_range(declared, LabelledArray(declared.name, {}, np.asarray(number)))
         return round(number) if declared.kind is int else float(number)
-    after = np.broadcast_to(_whole_change(value.values, target, amount), value.values.shape)
+    after = np.empty_like(value.values)
+    after[...] = _whole_change(value.values, target, amount)
     if target.where or target.phase_in:
         share = weights(value, target)
         after = np.where(share == 1, after, value.values + share * (after - value.values))
-    table = LabelledArray(value.name, value.labels, np.array(after, dtype=np.float64))
+    table = LabelledArray(value.name, value.labels, after)
     _require_in_range(declared, table)
     return table
 

@@ -1,5 +1,6 @@
 """The keys of a study file."""
 
+from functools import cached_property
 from typing import Annotated, Any, ClassVar, Literal, Self, get_args
 
 from pydantic import BeforeValidator, Field, ValidationInfo, field_validator, model_validator
@@ -43,7 +44,7 @@ class Target(Section):
             raise ValueError("phase_in is reversed. Write the earlier year first.")
         return self
 
-    @property
+    @cached_property
     def operation(self) -> Operation:
         return next(name for name in self.OPERATIONS if getattr(self, name) is not None)
 

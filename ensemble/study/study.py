@@ -51,9 +51,8 @@ class Study:
         amounts = self.centre if point is None else point
         for (name, factor), amount in zip(self.spec.factors.items(), amounts, strict=True):
             self._apply(parameters, ("factors", name), factor, float(amount))
-        for path, change in self._changes(scenario):
-            if not change.replaces:
-                self._apply(parameters, path, change, change.amount)
+        for path, change in self._after_factors[scenario]:
+            self._apply(parameters, path, change, change.amount)
         return parameters
 
     @contextlib.contextmanager
@@ -78,6 +77,19 @@ class Study:
         return self.spec.recipes
 
     @cached_property
+    def _after_factors(self) -> dict[str, list[tuple[KeyPath, Change]]]:
+        """The changes that must wait for a point. The rest are made once, in `_start`."""
+        varied = {factor.parameter for factor in self.spec.factors.values()}
+        return {
+            scenario: [
+                (path, change)
+                for path, change in self._changes(scenario)
+                if change.parameter in varied and not change.replaces
+            ]
+            for scenario in self.spec.scenario_names
+        }
+
+    @cached_property
     def _starting(self) -> dict[str, Parameters]:
         return {scenario: self._start(scenario) for scenario in self.spec.scenario_names}
 
@@ -96,12 +108,14 @@ class Study:
         ]
         for path, target in targets:
             if (target.where or target.phase_in) and parameters[target.parameter] is not None:
-                with self._blaming(path):
+                try:
                     table = refined(self.declared[target.parameter], parameters, target)
                     weights(table, target)
-                    parameters[target.parameter] = table
-        for path, change in self._changes(None):
-            if not change.replaces:
+                except InputError as error:
+                    raise self._placed(error, path) from None
+                parameters[target.parameter] = table
+        for path, change in [*self._changes(None), *self._changes(scenario)]:
+            if not change.replaces and (path, change) not in self._after_factors[scenario]:
                 self._apply(parameters, path, change, change.amount)
         return parameters
 
@@ -114,17 +128,15 @@ class Study:
 
     def _apply(self, parameters: Parameters, path: KeyPath, target: Target, amount: float) -> None:
         name = target.parameter
-        with self._blaming(path):
+        try:
             if parameters[name] is None:
                 if target.operation != "set" or target.where or target.phase_in:
                     problem = f"{name} is not given, so there is nothing to change."
                     raise InputError(problem, fix="Give it under `parameters`.")
                 parameters[name] = self._value(name, amount)
             parameters[name] = changed(self.declared[name], parameters[name], target, amount)
-
-    @contextlib.contextmanager
-    def _blaming(self, path: KeyPath) -> Iterator[None]:
-        try:
-            yield
         except InputError as error:
-            raise InputError(error.problem, self.places.place(*path), error.fix) from None
+            raise self._placed(error, path) from None
+
+    def _placed(self, error: InputError, path: KeyPath) -> InputError:
+        return InputError(error.problem, self.places.place(*path), error.fix)

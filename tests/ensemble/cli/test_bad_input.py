@@ -1,5 +1,7 @@
 """Each mistake is refused with its place and its fix, and nothing is written."""
 
+import os
+
 import pytest
 
 import ensemble
@@ -62,3 +64,11 @@ def test_init_overwrites_nothing(tmp_path):
     (tmp_path / "study.yaml").write_text("mine")
     command("init", "survey-1966", tmp_path, expect=2)
     assert [file.read_text() for file in tmp_path.iterdir()] == ["mine"]
+
+
+def test_an_accented_label_prints_in_any_locale(tmp_path):
+    (tmp_path / "rows.csv").write_text("place,events,years\nLiège,1,1\nLiège,0,2\n", "utf-8")
+    ascii_only = os.environ | {"LC_ALL": "C", "PYTHONUTF8": "0", "PYTHONCOERCECLOCALE": "0"}
+    options = ("--events", "events", "--exposure", "years", "--by", "place")
+    done = command("rates", tmp_path / "rows.csv", *options, env=ascii_only, encoding="utf-8")
+    assert "Liège" in done.stdout
