@@ -86,7 +86,10 @@ def _captions(question: Question, along: str | None, above: float | None) -> dic
     if has_limits(question.design):
         covers["bounds"] = bounds_caption(question, "mean")
     if question.drawn:
-        covers["variance"] = "variance_parameters and variance_chance add up to one run's variance."
+        covers["variance"] = (
+            "variance_parameters and variance_chance add up to one run's variance. "
+            "They are empty where one replicate cannot tell the two apart."
+        )
     if above is not None:
         covers["above"] = (
             f"p_above is the share of those runs that exceed {above:,.12g}, one row at a time, "

@@ -100,8 +100,4 @@ def variance_findings(sample: Floats, deterministic: bool) -> Findings:
     # The points' means still hold some chance, which is not the parameters' doing.
     parameters = estimate(within.mean).variance - mean_of(within.mcse**2)
     chance = mean_of(within.variance)
-    unsplit = np.isnan(chance) & (run_count(sample) > 0)
-    return Findings(
-        {"variance_parameters": np.maximum(parameters, 0), "variance_chance": chance},
-        {"Splitting the variance takes at least 2 replicates at a point.": unsplit},
-    )
+    return Findings({"variance_parameters": np.maximum(parameters, 0), "variance_chance": chance})

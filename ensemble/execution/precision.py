@@ -11,7 +11,15 @@ import numpy as np
 
 from engine.arrays import Floats
 from ensemble.analysis.findings import Findings, evaluate
-from ensemble.analysis.means import FEW_UNITS, Estimate, estimate, interval_doubts
+from ensemble.analysis.means import (
+    FEW_UNITS,
+    Estimate,
+    estimate,
+    interval_doubts,
+    mean_of,
+    sample_of,
+    variance_findings,
+)
 from ensemble.analysis.runs import Runs
 from ensemble.analysis.selection import Selection, listed, select
 from ensemble.design.build import build_design
@@ -28,7 +36,7 @@ log = logging.getLogger(__name__)
 
 LEVEL = 0.95
 GROWTH = 1.25
-USUAL_MOST_REPLICATES = 10_000
+USUAL_MOST_RUNS = 10_000  # behind each mean
 
 _EXAMPLE = "'beds=1%', 'beds=2.5' or 'beds[year=2040]=1%'"
 
@@ -44,6 +52,12 @@ class Target(NamedTuple):
 
     def is_met(self, look: Findings) -> bool:
         return bool(look["reach"].max() <= self.reach)
+
+    def needs_points(self, look: Findings) -> bool:
+        return bool(look["floor"].max() > self.reach)
+
+    def is_settled(self, look: Findings) -> bool:
+        return self.is_met(look) or self.needs_points(look)
 
     def in_words(self, reach: float) -> str:
         if math.isinf(reach):
@@ -68,35 +82,43 @@ def run_to_precision(
     goals = [_target(text, study, plan) for text in listed(targets)]
     if max_replicates is not None and max_replicates < 2:
         raise InputError(f"Expected 2 or more, found {max_replicates}.", "--max-replicates")
-    if len(design.draws):
-        problem = f"Under {design.method}, the error of a mean depends on the number of points."
-        raise InputError(problem, "--precision", "Leave it out, and raise --points.")
-    if plan.deterministic:
+    if plan.deterministic and not len(design.draws):
         extend(study)
         log.info("The model is deterministic, so its means are exact: the precision is reached.")
         return
-    most = max_replicates or max(USUAL_MOST_REPLICATES, study.spec.replicates)
-    for count in checkpoints(study.spec.replicates, most):
+    points, first = len(design.draws) or 1, study.spec.replicates
+    most = max_replicates or max(USUAL_MOST_RUNS // points, first, 2)
+    for count in [1] if plan.deterministic else checkpoints(first, most, points):
         extend(dataclasses.replace(study, spec=study.spec.model_copy(update={"replicates": count})))
         store = open_store(location.url)
         looks = [_look(store, goal, count) for goal in goals]
-        if all(map(Target.is_met, goals, looks)):
+        if all(map(Target.is_settled, goals, looks)):
             break
     for goal, look in zip(goals, looks, strict=True):
         _report(goal, look, count)
 
 
-def checkpoints(first: int, most: int) -> Iterator[int]:
-    """No look comes before `FEW_UNITS`: a few runs that happen to agree would stop too soon."""
-    count = max(first, FEW_UNITS)
+def checkpoints(first: int, most: int, points: int = 1) -> Iterator[int]:
+    """No look comes before `FEW_UNITS` runs: a few that happen to agree would stop too soon."""
+    count = max(first, math.ceil(FEW_UNITS / points), 2)
     while count < most:
         yield count
         count = math.ceil(count * GROWTH)
     yield most
 
 
-def reaches(found: Estimate, relative: bool) -> Floats:
-    """Half of each interval's width. A ratio that no run defines has no mean to be sure of."""
+def precision_findings(sample: Floats, relative: bool, deterministic: bool = False) -> Findings:
+    """Half of each interval's width, and the `floor` that no number of replicates gets below."""
+    units = mean_of(sample)
+    found = estimate(units)
+    lasting = np.nan_to_num(variance_findings(sample, deterministic)["variance_parameters"])
+    floor = found._replace(variance=lasting)
+    columns = {"reach": _reach(found, relative), "floor": _reach(floor, relative)}
+    return Findings(columns, interval_doubts(units, found))
+
+
+def _reach(found: Estimate, relative: bool) -> Floats:
+    """A ratio that no run defines has no mean to be sure of."""
     reach = found.reach(LEVEL)
     if relative:
         reach = np.where(reach == 0, 0.0, reach / np.abs(found.mean))
@@ -122,13 +144,14 @@ def _target(text: str, study: Study, plan: Plan) -> Target:
 
 
 def _look(store: Store, target: Target, replicates: int) -> Findings:
-    def statistic(runs: Floats) -> Findings:
-        centre = runs[:, :, 0]
-        found = estimate(centre)
-        return Findings({"reach": reaches(found, target.relative)}, interval_doubts(centre, found))
+    draws = store.design.draws
 
-    runs = Runs(store, target.selection, target.scenarios, np.arange(1), replicates)
-    return evaluate(runs, statistic)
+    def statistic(runs: Floats) -> Findings:
+        sample = sample_of(runs, drawn=len(draws) > 0)
+        return precision_findings(sample, target.relative, store.plan.deterministic)
+
+    points = draws if len(draws) else np.arange(1)
+    return evaluate(Runs(store, target.selection, target.scenarios, points, replicates), statistic)
 
 
 def _report(target: Target, look: Findings, replicates: int) -> None:
@@ -136,11 +159,24 @@ def _report(target: Target, look: Findings, replicates: int) -> None:
     state = f"{replicates:,} replicates: the widest 95% interval is {target.in_words(reach)}."
     if target.is_met(look):
         log.info(f"Precision {target.text} reached with {state}")
+    elif target.needs_points(look):
+        floor = target.in_words(float(look["floor"].max()))
+        log.warning(
+            f"Precision {target.text} not reached with {state} The spread between points alone "
+            f"makes it about {floor}, which more replicates cannot cut. Raise --points."
+        )
     else:
         advice = "Raise --max-replicates, or loosen the target."
-        if math.isfinite(needed := replicates * (reach / target.reach) ** 2):
+        if math.isfinite(needed := replicates * _shortfall(target, look)):
             advice = f"It would take about {10 * math.ceil(needed / 10):,}. {advice}"
         log.warning(f"Precision {target.text} not reached at the maximum of {state} {advice}")
     for doubt, rows in look.doubts.items():
         if rows.any():
             log.warning(f"{doubt} ({rows.sum():,} of the {rows.size:,} rows of {target.text}.)")
+
+
+def _shortfall(target: Target, look: Findings) -> float:
+    """How many times the replicates it takes. They cut only the variance above the floor."""
+    reach, floor = look["reach"], look["floor"]
+    with np.errstate(all="ignore"):
+        return float(((reach**2 - floor**2) / (target.reach**2 - floor**2)).max())

@@ -1,5 +1,6 @@
 """Read a study, with its tables, and check it against its model's declarations."""
 
+import logging
 from typing import Any
 
 from engine.declarations import REQUIRED, Parameter, Records
@@ -14,9 +15,12 @@ from ensemble.study.schema import Change, DesignChoice, StudySpec, Target
 from ensemble.study.study import Input, Study
 from ensemble.study.values import digest_of, read_value
 
+log = logging.getLogger(__name__)
+
 
 def load_study(study: StudyLike, overrides: Overrides | None = None) -> Study:
-    document = (overrides or Overrides()).applied_to(read_document(study))
+    overrides = overrides or Overrides()
+    document = overrides.applied_to(read_document(study))
     spec = StudySpec.from_document(document)
     source = find_model(spec.model, document.origin("model").folder, document.place("model"))
     declared, points = source.load().parameters, None
@@ -38,6 +42,9 @@ def load_study(study: StudyLike, overrides: Overrides | None = None) -> Study:
             for name, changes in spec.scenarios.items()
         },
     }
+    if spec.design.method != "bounds" and not spec.factors and not overrides.design:
+        log.warning(f"The study has no factors, so its {spec.design.method} design is not used.")
+        resolved["design"] = DesignChoice()
     if points is not None:
         resolved["design"] = DesignChoice(file=resolver.kept(POINTS_INPUT, points))
     places = Document({}, document.origins)

@@ -16,8 +16,10 @@ from ensemble.analysis.tornado import tornado_findings
 from ensemble.design.bounds import bounds_design
 from ensemble.design.grid import grid_design
 from ensemble.design.sampled import lhs_design, sobol_design
+from ensemble.execution.precision import checkpoints
 from ensemble.study.schema import Factor
 from tests.support.formulas import ishigami, ishigami_variances
+from validation.coverage.replicates import at_the_stop
 from validation.coverage.trials import (
     LEVEL,
     TRIALS,
@@ -85,6 +87,12 @@ def contrast(findings, truth, random):
     return judged(findings(own.mean(axis=-1), other.mean(axis=-1), LEVEL), truth)
 
 
+def stopped(random, most=20):
+    runs = 100 + drawn(True, random) + random.normal(0, 4, (TRIALS, POINTS, most))
+    counts = checkpoints(1, most, POINTS)
+    return at_the_stop(lambda going, count: runs[going, :, :count], 100, 0.004, counts)
+
+
 def slope(count, points, random):
     """The first factor's slope is 2. The noise grows with that factor's size."""
     many = factors(count, STANDARD)
@@ -139,6 +147,9 @@ CASES = (
     Case("`--simultaneous`", f"{LHS}; an uncertain trend for 10 years", trajectory),
     Case("`p_above`", INDEPENDENT, partial(above, True)),
     Case("`p_above`", LHS, partial(above, False), Claim.CAUTIOUS),
+    Case(
+        "`ci` after `--precision`", "100 independent points, to 0.4% (about 6 runs each)", stopped
+    ),
     Case("`difference`", INDEPENDENT, partial(contrast, difference_findings, 5)),
     Case("`ratio`", INDEPENDENT, partial(contrast, ratio_findings, 1.05)),
     Case(

@@ -7,11 +7,11 @@ from scipy import stats
 
 from ensemble.analysis.contrasts import difference_findings, ratio_findings
 from ensemble.analysis.exceedance import exceedance_findings
-from ensemble.analysis.means import estimate, interval_doubts, mean_findings
+from ensemble.analysis.means import mean_findings, mean_of
 from ensemble.analysis.quantiles import range_findings
 from ensemble.analysis.shapley import waterfall_findings
 from ensemble.analysis.simultaneous import widened
-from ensemble.execution.precision import checkpoints, reaches
+from ensemble.execution.precision import checkpoints, precision_findings
 from validation.coverage.trials import LEVEL, TRIALS, Case, Claim, Outcome, judged
 
 NORMAL, SKEWED = stats.norm(100, 10), stats.lognorm(0.5, scale=100)
@@ -86,14 +86,21 @@ def waterfall(runs, random):
 
 
 def stopped(law, target, random, most=2000):
-    values = law.rvs((TRIALS, most), random_state=random)
-    covered, warned, going = np.zeros((3, TRIALS), dtype=bool)
-    going[:] = True
-    for count in checkpoints(2, most):
-        found = estimate(values[going, :count])
-        covered[going] = np.abs(found.mean - law.mean()) <= found.reach(LEVEL)
-        warned[going] = np.any([*interval_doubts(values[going, :count], found).values()], axis=0)
-        going[going] = reaches(found, relative=True) > target
+    values = law.rvs((TRIALS, most, 1), random_state=random)
+    return at_the_stop(
+        lambda going, count: values[going, :count], law.mean(), target, checkpoints(2, most)
+    )
+
+
+def at_the_stop(sample_at, truth, target, counts):
+    """Each trial's interval at the first look that settles a relative target."""
+    covered, warned = np.zeros((2, TRIALS), dtype=bool)
+    going = np.ones(TRIALS, dtype=bool)
+    for count in counts:
+        sample = sample_at(going, count)
+        covered[going], warned[going] = judged(mean_findings(mean_of(sample), LEVEL), truth)
+        look = precision_findings(sample, relative=True)
+        going[going] = (look["reach"] > target) & (look["floor"] <= target)
     return Outcome(covered, warned)
 
 

@@ -73,6 +73,18 @@ def test_the_seed_alone_sets_the_points(method):
     assert first.values.tolist() == again.values.tolist() != other.values.tolist()
 
 
+def test_a_study_whose_factors_were_removed_runs_its_centre(caplog):
+    assert len(design_of(study(design={"method": "lhs", "points": 40}))) == 1
+    assert "design is not used" in caplog.text
+
+
+def test_another_method_drops_the_studys_points():
+    assert (
+        len(design_of(study(factors=TWO, design={"method": "lhs", "points": 40}), design="bounds"))
+        == 9
+    )
+
+
 def test_own_points_may_name_factors_or_parameters(tmp_path, run, client):
     file = tmp_path / "points.csv"
     file.write_text("point;X1;x3;Noise*;why\n1;0,5;7;1;dry\n2;0,25;9;2;wet\n")

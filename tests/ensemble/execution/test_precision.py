@@ -50,6 +50,15 @@ def test_a_stop_on_rare_counts_is_warned_of(run, caplog):
     assert "too skewed" in caplog.text or "exactly 0" in caplog.text
 
 
+def test_under_lhs_replicates_are_added_only_while_they_can_help(run, caplog):
+    near, far = (study(replicates=1, factors={"x1": [0, top]}, design="lhs") for top in (0.1, 100))
+    store = run(near, points=30, precision=["y=0.25%"])
+    assert replicates(store) > 2
+    assert widest(store) <= 0.0025
+    assert replicates(run(far, points=30, precision=["y=0.25%"])) == 2
+    assert "Raise --points" in caplog.text
+
+
 def test_a_deterministic_model_runs_once(run):
     assert replicates(run(study(noise=0), precision=["y=1%"])) == 1
 
@@ -63,7 +72,6 @@ def test_a_deterministic_model_runs_once(run):
         ({"precision": ["rar=1%"]}, "Did you mean 'rare'"),
         ({"precision": ["y[year=1999]=1%"]}, "no year"),
         ({"precision": ["y=1%"], "max_replicates": 1}, "2 or more"),
-        ({"precision": ["y=1%"], "vary": ["x1=0:1"], "design": "lhs"}, "raise --points"),
     ],
 )
 def test_a_bad_target_is_refused_before_anything_is_written(client, tmp_path, options, words):
