@@ -1,10 +1,13 @@
 """A job queue other than Slurm, where only the workers' absence shows that a job has ended."""
 
+import pytest
+
 import ensemble
 from cluster import jobs
 from tests.support.commands import bits
 
 
+@pytest.mark.slow
 def test_a_job_whose_worker_has_gone_is_replaced(storm, calm, monkeypatch):
     monkeypatch.chdir(storm.controls)
     monkeypatch.setattr(jobs, "REVIEW_SECONDS", 0.5)

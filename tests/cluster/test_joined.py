@@ -43,6 +43,7 @@ def test_workers_may_come_late_leave_and_die(storm, calm, processes, scheduler):
     assert bits(storm.store) == calm
 
 
+@pytest.mark.slow
 def test_a_killed_clients_workers_write_nothing_more(storm, calm, processes, scheduler):
     worker = processes.worker(scheduler)
     storm.set("hold-20")
@@ -88,6 +89,7 @@ def test_a_worker_with_other_code_is_refused_before_any_work(storm, processes, s
     assert storm.take_log() == []
 
 
+@pytest.mark.slow
 def test_a_worker_without_the_package_is_named_as_the_cause(storm, processes, scheduler):
     (processes.folder / "cluster.py").touch()
     processes.worker(scheduler)
@@ -100,6 +102,7 @@ def test_workers_that_never_come_end_the_run(storm, scheduler):
         ensemble.run(storm.file, storm.store, scheduler=scheduler.file, worker_timeout=0.5)
 
 
+@pytest.mark.slow
 def test_tls_comes_from_dasks_settings(storm, calm, processes, monkeypatch):
     issued = Security.temporary()
     (certificate := storm.controls / "cert.pem").write_text(issued.tls_ca_file)

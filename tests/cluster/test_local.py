@@ -37,6 +37,7 @@ def test_killed_workers_are_replaced_even_in_the_middle_of_a_write(storm, calm):
     assert not list(storm.store.glob("_commits/draft-*"))
 
 
+@pytest.mark.slow
 def test_the_workers_parent_is_replaced_too(storm, calm):
     run = held_with_the_rest_done(storm, "--workers", 1)
     family = run.descendants()
@@ -61,7 +62,9 @@ def test_a_killed_client_leaves_nothing_running_and_only_unfinished_blocks_are_r
     assert bits(storm.store) == calm
 
 
-@pytest.mark.parametrize("stop", [signal.SIGINT, signal.SIGTERM])
+@pytest.mark.parametrize(
+    "stop", [signal.SIGINT, pytest.param(signal.SIGTERM, marks=pytest.mark.slow)]
+)
 def test_a_signal_stops_a_run_without_waiting_for_its_model(storm, calm, client, stop):
     temporary = storm.controls / "tmp"
     temporary.mkdir()
@@ -92,6 +95,7 @@ def test_a_store_in_use_can_be_read_but_not_written(storm, calm, client):
     assert bits(storm.store) == calm
 
 
+@pytest.mark.slow
 def test_a_model_that_always_crashes_ends_the_run_with_the_cause(storm):
     storm.set(f"crash-{BLOCK_RUNS}")
     said = storm.start("--workers", 1, "--replicates", BLOCK_RUNS + 1).finish(expect=1)

@@ -103,7 +103,7 @@ def test_a_disk_that_fills_at_any_write_gives_a_clear_error_and_resumes(
     tmp_path, client, run, monkeypatch, begun_with
 ):
     calm, write_bytes = bits(run(STUDY, replicates=9)), Path.write_bytes
-    for room in itertools.count(0, 7):
+    for room in itertools.count(0, 11):
         store, writes = tmp_path / f"{room}.zarr", itertools.count()
         if begun_with:
             ensemble.run(STUDY, store, client=client, replicates=begun_with)

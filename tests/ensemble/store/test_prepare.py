@@ -3,12 +3,14 @@
 import errno
 import json
 import shutil
+from concurrent.futures import ThreadPoolExecutor
 
 import pytest
 import xarray as xr
 
 import ensemble
 from tests.support.commands import CLINIC, bits, command
+from tests.support.processes import until
 from tests.support.sweeps import STUDY, contents, study_with
 
 
@@ -115,3 +117,17 @@ def test_a_file_system_without_locks_still_serves(tmp_path, client, calm, monkey
 def test_a_store_may_be_moved(store, client):
     moved = shutil.move(store, store.with_name("with space é.zarr"))
     assert ensemble.run(STUDY, moved, client=client, replicates=41)["hits"].sizes["replicate"] == 41
+
+
+def test_a_run_whose_claim_is_taken_writes_nothing_more(storm, client):
+    storm.set("hold-20")
+    with ThreadPoolExecutor() as threads:
+        running = threads.submit(ensemble.run, storm.file, storm.store, client=client)
+        try:
+            until(storm.held)
+            next(storm.store.glob("_commits/writer-*")).unlink()
+        finally:
+            storm.clear("hold-20")
+        with pytest.raises(ensemble.RunError, match="taken over by another run"):
+            running.result()
+    assert not (storm.store / "hits/replicates/c.0.0.5.0").exists()
