@@ -85,7 +85,7 @@ def episodes(
     table_format: options.Format = options.TableFormat.TABLE,
     **reading: Any,
 ) -> None:
-    """Write a study fitted to your admissions, and compare it with them.
+    """Fit a study to a file of admissions.
 
     Columns are found by their usual names. Name others with their options, or leave one out, as
     in --diagnosis none.
@@ -120,7 +120,7 @@ def totals(
     table_format: options.Format = options.TableFormat.TABLE,
     **reading: Any,
 ) -> None:
-    """Write a study fitted to published totals, and compare it with them.
+    """Fit a study to published stays and days.
 
     Columns are found by their usual names. Name others with their options, or leave one out, as
     in --period none.
@@ -162,7 +162,7 @@ def table(
     table_format: options.Format = options.TableFormat.TABLE,
     **reading: Any,
 ) -> None:
-    """Build a full table from overlapping margins, by iterative proportional fitting."""
+    """Build a full table from overlapping margins."""
     keywords = _keywords(locals() | {"given": options.dimensions(given)})
     frame = ensemble.fit_table(*keywords.pop("margins"), **keywords)
     if output is not None:

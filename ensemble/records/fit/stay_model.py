@@ -164,6 +164,4 @@ def _as_rows(stays: Stays, mean: dict[Term, Floats], sd: dict[Term, Floats]) -> 
         for term, effect in mean.items()
         for cell in np.ndindex(effect.shape)
     ]
-    frame = pd.DataFrame(rows, columns=[*dims, "mean_log", "sd_log"])
-    # Among blanks alone, labels such as 041 or 90+ would be read as numbers.
-    return frame.fillna({dim: "any" for dim in dims if dim != "sex"})
+    return pd.DataFrame(rows, columns=[*dims, "mean_log", "sd_log"]).fillna("any")

@@ -23,7 +23,7 @@ def fitted(interaction, seed=0):
 
 
 def summed(model, column, sex, surgery):
-    effects = model.effects.fillna({"sex": sex}).replace("any", surgery)
+    effects = model.effects.replace({"sex": {"any": sex}, "surgery": {"any": surgery}})
     return effects[(effects["sex"] == sex) & (effects["surgery"] == surgery)][column].sum()
 
 
