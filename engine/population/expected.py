@@ -59,43 +59,39 @@ class Projector:
             self._place_migrants(migration, np.moveaxis(mix_by_age(pyramid).sum(axis=3), 2, 0))
 
     def _place_migrants(self, migration: Migration, mix: Floats) -> None:
-        for index, band in enumerate(migration.bands):
+        for index, band in enumerate(migration.arrival_ages):
             arrivals = np.moveaxis(migration.arrivals[..., index], 2, 0)[:, None, :, :, None]
             self.arrivals[..., band] = arrivals * mix[..., band] / len(band)
-            self.band_of[band.start : None if migration.last_is_open else band.stop] = index
+        for index, (start, stop) in enumerate(migration.leaver_ages):
+            self.band_of[int(start) : int(min(stop, len(self.band_of)))] = index
 
     def project(self) -> Projection:
         persons, lived = self.start, np.zeros(self.mortality.shape)
         leavers = self.migration.leavers if self.migration else np.zeros((1, 1, len(lived), 1))
         leaving, unable = np.zeros(leavers.shape), np.zeros(leavers.shape)
+        rate = leaving[:, :, 0]
         for year in range(len(lived)):
             wanted = leavers[:, :, year]
-            outcome, leaving[:, :, year] = self._settle(
-                persons, year, wanted, leaving[:, :, year - 1]
-            )
+            outcome, rate = self._settle(persons, year, wanted, guess=rate)
             if wanted.any():
-                unable[:, :, year] = wanted - leaving[:, :, year] * self._by_band(outcome, wanted)
-            persons, lived[year] = outcome
+                unable[:, :, year] = wanted - rate * self._by_band(outcome, wanted)
+            persons, lived[year], leaving[:, :, year] = *outcome, rate
         counts = (lived, lived * self.mortality, lived * self.fertility)
         expected = Expected(*(c.sum(axis=1).transpose(0, 3, 2, 1).copy() for c in counts))
-        return Projection(
-            expected, self._by_age(leaving), unable * (leaving == HIGHEST_LEAVING_RATE)
-        )
+        return Projection(expected, self._by_age(leaving), unable)
 
     def _settle(
         self, persons: Floats, year: int, leavers: Floats, guess: Floats
     ) -> tuple[_Year, Floats]:
         """The year under the hazards that take out the given leavers, or as many as can go."""
         rate = np.where(leavers > 0, guess, 0.0)
-        for _ in range(_ROUNDS):
-            outcome = self._year(persons, year, self._by_age(rate))
-            if not leavers.any():
-                break
+        outcome = self._year(persons, year, self._by_age(rate))
+        for _ in range(_ROUNDS if leavers.any() else 0):
             exposed = np.maximum(self._by_band(outcome, leavers), 1e-100)
             better = np.minimum(leavers / exposed, HIGHEST_LEAVING_RATE)
             if (abs(better - rate) <= _CLOSE_ENOUGH * better).all():
                 break
-            rate = better
+            outcome, rate = self._year(persons, year, self._by_age(better)), better
         return outcome, rate
 
     def _by_age(self, by_band: Floats) -> Floats:
@@ -105,7 +101,7 @@ class Projector:
         inside = np.flatnonzero(self.band_of >= 0)
         firsts = np.unique(self.band_of[inside], return_index=True)[1]
         lived = np.add.reduceat(outcome.person_years.sum(axis=0)[..., inside], firsts, axis=-1)
-        return lived if len(like) == len(lived) else lived.sum(axis=0, keepdims=True)
+        return lived.sum(axis=tuple(n for n in (0, 1) if like.shape[n] == 1), keepdims=True)
 
     def _year(self, persons: Floats, year: int, leaving: Floats) -> _Year:
         hazard = (self.mortality[year] + leaving) / 2
@@ -124,10 +120,9 @@ class Projector:
             newborn[Marital.SINGLE, :, :, 0] = births[:, None] * np.stack([1 - boys, boys], axis=1)
             person_years += exposed + newborn * lived_by_joiners / 2
             persons = self._marry(persons * staying + joining * lived, year)
-            # Those born in a year have no birthday in it.
-            persons = (
-                persons if after_birthday else np.roll(persons, 1, axis=-1)
-            ) + newborn * lived
+            if not after_birthday:
+                persons = np.roll(persons, 1, axis=-1)
+            persons += newborn * lived  # those born in a year have no birthday in it
         return _Year(persons, person_years)
 
     def _marry(self, persons: Floats, year: int) -> Floats:

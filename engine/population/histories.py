@@ -11,6 +11,7 @@ from engine.arrays import Array, Floats, Ints
 from engine.declarations import ParameterError, Records
 from engine.population.demography import Demography
 from engine.population.income import last_incomes
+from engine.population.income_table import Incomes
 from engine.population.lives import ADULT_AGE, NEVER, Event, Marital, names, record
 from engine.population.processes import Biographies
 from engine.population.scope import Scope
@@ -34,49 +35,79 @@ def history(demography: Demography, streams: Streams, founders: range, kind: str
 
 def _persons(scope: Scope, block: Biographies) -> Columns:
     """Everyone who was ever in the run, as they were on leaving it."""
-    persons, spells, _ = block.lives
-    last, year = spells[persons["spell_stop"] - 1], scope.years.start
-    children = _all_children(block)
-    mothers = children["mother"]
-    living = children["dies"] >= persons["left"][mothers]
-    last_birth = np.full(len(persons), np.nan)
-    np.fmax.at(last_birth, mothers, children["time"])
-    columns = _who(scope, persons) | {
+    persons, year = block.lives.persons, scope.years.start
+    last = block.lives.spells[persons["spell_stop"] - 1]
+    return {
+        **_who(scope, persons),
         "entered": year + persons["entered"],
         "entry": _named(names(Event), persons["entry"]),
         "left": year + persons["left"],
         "exit": _named(names(Event), persons["exit"]),
         "age": np.floor(persons["left"] - persons["born"]).astype(np.int64),
         **_states(scope, last),
+        **_motherhood(block, year),
+        **(_marriage(block, last, year) if scope.labels["marital_status"] else {}),
+        **(_income(block, block.incomes, last, year) if block.incomes else {}),
+        "weight": np.full(len(persons), scope.scale),
+    }
+
+
+def _motherhood(block: Biographies, year: int) -> Columns:
+    persons, children = block.lives.persons, _all_children(block)
+    mothers, last_birth = children["mother"], np.full(len(persons), np.nan)
+    living = children["dies"] >= persons["left"][mothers]
+    np.fmax.at(last_birth, mothers, children["time"])
+    return {
         "parity": np.bincount(mothers, minlength=len(persons)),
         "living_children": np.bincount(mothers[living], minlength=len(persons)),
         "last_birth": year + last_birth,
     }
-    if scope.labels["marital_status"]:
-        married = last["marital_status"] == Marital.MARRIED
-        weddings = _owners(persons)[spells["event"] == Event.MARRIAGE]
-        columns |= {
-            "marital_since": year + _marital_since(block)[persons["spell_stop"] - 1],
-            "marriages": block.pasts["marriages"] + np.bincount(weddings, minlength=len(persons)),
-            "spouse_born": year + np.where(married, last["spouse_born"], np.nan),
-        }
-    if block.incomes:
-        incomes = np.empty(len(persons))
-        last_incomes(block.incomes, block.lives, block.pasts, block.earlier_births, incomes)
-        minor = (columns["age"] < ADULT_AGE) & (last["marital_status"] == Marital.SINGLE)
-        columns |= {
-            "head_born": year + np.where(minor, persons["head_born"], np.nan),
-            "income_deviate": block.pasts["income_deviate"].copy(),
-            "family_income": incomes,
-        }
-    return columns | {"weight": np.full(len(persons), scope.scale)}
+
+
+def _marriage(block: Biographies, last: Array, year: int) -> Columns:
+    persons, spells, _ = block.lives
+    married = last["marital_status"] == Marital.MARRIED
+    weddings = _owners(persons)[spells["event"] == Event.MARRIAGE]
+    return {
+        "marital_since": year + _marital_since(block)[persons["spell_stop"] - 1],
+        "marriages": block.pasts["marriages"] + np.bincount(weddings, minlength=len(persons)),
+        "spouse_born": year + np.where(married, last["spouse_born"], np.nan),
+    }
+
+
+def _income(block: Biographies, incomes: Incomes, last: Array, year: int) -> Columns:
+    persons, found = block.lives.persons, np.empty(len(last))
+    last_incomes(incomes, block.lives, block.pasts, block.earlier_births, found)
+    under_age = persons["left"] - persons["born"] < ADULT_AGE
+    at_home = under_age & (last["marital_status"] == Marital.SINGLE)
+    return {
+        "head_born": year + np.where(at_home, persons["head_born"], np.nan),
+        "income_deviate": block.pasts["income_deviate"].copy(),
+        "family_income": found,
+    }
 
 
 def _events(scope: Scope, block: Biographies) -> Columns:
     """A row for each entry, event and exit, with the person's state just before it."""
-    persons, spells, births = block.lives
-    children, everyone = _all_children(block), np.arange(len(persons))
-    mothers = persons[children["mother"]]
+    rows, (persons, spells, _) = _event_rows(block), block.lives
+    own = persons[rows["person"]]
+    return {
+        **_who(scope, own),
+        "event": _named(names(Event), rows["event"]),
+        "time": scope.years.start + rows["time"],
+        "year": scope.years.start + rows["time"].astype(np.int64),
+        "age": np.floor(rows["time"] - own["born"]).astype(np.int64),
+        **_states(scope, spells[rows["spell"]]),
+        "interval": _intervals(scope, block, rows),
+        "child_sex": _named((*scope.labels["sex"], ""), rows["child_sex"]),
+        **(_partners(spells, rows) if scope.labels["marital_status"] else {}),
+        "weight": np.full(len(rows), scope.scale),
+    }
+
+
+def _event_rows(block: Biographies) -> Array:
+    (persons, spells, births), children = block.lives, _all_children(block)
+    mothers, everyone = persons[children["mother"]], np.arange(len(persons))
     lost = children[(children["dies"] > mothers["entered"]) & (children["dies"] < mothers["left"])]
     parts = (
         _rows(everyone, persons["first_spell"], persons["entered"], persons["entry"]),
@@ -85,27 +116,16 @@ def _events(scope: Scope, block: Biographies) -> Columns:
         _rows(_owners(persons), np.arange(len(spells)), spells["end"], spells["event"]),
     )
     rows = np.concatenate(parts)
-    rows = rows[np.lexsort((rows["event"], rows["time"], rows["person"]))]
-    own = persons[rows["person"]]
-    columns = _who(scope, own) | {
-        "event": _named(names(Event), rows["event"]),
-        "time": scope.years.start + rows["time"],
-        "year": scope.years.start + rows["time"].astype(np.int64),
-        "age": np.floor(rows["time"] - own["born"]).astype(np.int64),
-        **_states(scope, spells[rows["spell"]]),
-        "interval": _intervals(scope, block, rows),
-        "child_sex": _named((*scope.labels["sex"], ""), rows["child_sex"]),
-    }
-    if scope.labels["marital_status"]:
-        weds = rows["event"] == Event.MARRIAGE
-        marriage = spells[rows["spell"] + weds]
-        columns["partner_status"] = np.where(
-            weds, _named(names(Marital), marriage["spouse_was"] * weds), ""
-        )
-        columns["partner_age"] = np.where(
-            weds, np.floor(rows["time"] - np.where(weds, marriage["spouse_born"], 0)), np.nan
-        )
-    return columns | {"weight": np.full(len(rows), scope.scale)}
+    return rows[np.lexsort((rows["event"], rows["time"], rows["person"]))]
+
+
+def _partners(spells: Array, rows: Array) -> Columns:
+    weds = rows["event"] == Event.MARRIAGE
+    marriages = spells[rows["spell"][weds] + 1]
+    status, age = np.full(len(rows), -1), np.full(len(rows), np.nan)
+    status[weds] = marriages["spouse_was"]
+    age[weds] = np.floor(marriages["start"] - marriages["spouse_born"])
+    return {"partner_status": _named((*names(Marital), ""), status), "partner_age": age}
 
 
 def _children(scope: Scope, block: Biographies) -> Columns:

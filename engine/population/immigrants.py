@@ -46,8 +46,8 @@ def arrivals_of(migration: Migration, pyramid: Pyramid, scale: float) -> Arrival
         np.ravel_multi_index(filled, by_year.shape) << _PLACE_BITS
     )
     cells["segment"], cells["sex"] = segment, sex
-    cells["youngest"] = np.array([ages.start for ages in migration.bands])[band]
-    cells["ages"] = np.array([len(ages) for ages in migration.bands])[band]
+    cells["youngest"] = np.array([ages.start for ages in migration.arrival_ages])[band]
+    cells["ages"] = np.array([len(ages) for ages in migration.arrival_ages])[band]
     mix = np.moveaxis(mix_by_age(pyramid), 4, 2)
     return Arrivals(cells, mix.reshape(*mix.shape[:3], -1).cumsum(axis=3).copy(), mix.shape[4])
 

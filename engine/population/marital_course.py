@@ -9,8 +9,8 @@ import numpy as np
 
 from engine.arrays import Floats
 from engine.population.couples import Couples
-from engine.population.lives import ADULT_AGE, Marital
-from engine.population.rates import UNMARRIED, Rates, survival
+from engine.population.lives import ADULT_AGE, Marital, Sex
+from engine.population.rates import Rates, survival
 
 # Keeps a status that the rates never lead to from having no past at all.
 _TRACE = 1e-12
@@ -48,8 +48,8 @@ def _widowhood(rates: Rates, couples: Couples) -> Floats:
     gap = round(couples.at_start.husband_older_by or couples.weddings.husband_older_by)
     ages, married = np.arange(rates.scope.ages), rates.mortality[:, :, Marital.MARRIED]
     spouses = (
-        married[:, 1].take(ages + gap, -1, mode="clip"),
-        married[:, 0].take(ages - gap, -1, mode="clip"),
+        married[:, Sex.MALE].take(ages + gap, -1, mode="clip"),
+        married[:, Sex.FEMALE].take(ages - gap, -1, mode="clip"),
     )
     return np.stack(spouses, axis=1)
 
@@ -71,9 +71,9 @@ def _cohort(flows: MaritalFlows, by_duration: bool, ages: int) -> tuple[Floats, 
         weddings[:, :, age] = leaving.sum(axis=-1)
         leaving[:, :, Marital.MARRIED] = divorces + deaths
         after = now - leaving
-        entering = np.stack([deaths, divorces], axis=2).sum(axis=-1)
         after[:, :, Marital.MARRIED, age] += weddings[:, :, age].sum(axis=-1)
-        after[:, :, UNMARRIED[1:], age] += entering
+        after[:, :, Marital.WIDOWED, age] += deaths.sum(axis=-1)
+        after[:, :, Marital.DIVORCED, age] += divorces.sum(axis=-1)
         after[:, :, Marital.MARRIED :, age] += _TRACE * (1 if age >= ADULT_AGE else _TRACE)
         stock[..., age, :], now = (now + after) / 2, after
     weddings[..., Marital.SINGLE] += _TRACE
@@ -97,9 +97,8 @@ def _cumulative(weights: Floats) -> Floats:
 
 def marital_change(persons: Floats, flows: MaritalFlows) -> Floats:
     """Net flow into each status, which is the first axis of `persons` and of `flows.marriage`."""
-    marriage = np.expand_dims(
-        flows.marriage, tuple(range(1, 1 + persons.ndim - flows.marriage.ndim))
-    )
+    between = tuple(range(1, 1 + persons.ndim - flows.marriage.ndim))
+    marriage = np.expand_dims(flows.marriage, between)
     weddings, married = persons * marriage, persons[Marital.MARRIED]
     change = -weddings
     change[Marital.WIDOWED] += married * flows.widowhood

@@ -10,36 +10,35 @@ from engine.population.pyramid import Pyramid
 from engine.population.scope import Scope
 from engine.spans import Span
 
+_DIMS = ("segment", "sex", "year", "age")
+_SHORTFALL_SAID = 0.005
+
 
 class Migration(NamedTuple):
-    """Real persons by [segment, sex, year, band]. Leavers may pool the segments in one."""
+    """Real persons by [segment, sex, year, band]."""
 
     arrivals: Floats
-    leavers: Floats
-    bands: list[range]
-    last_is_open: bool
+    arrival_ages: list[range]
+    leavers: Floats  # pooled over what the table leaves out, so that one hazard serves all
+    leaver_ages: list[Span]
 
 
 def migration_of(scope: Scope, pyramid: Pyramid) -> Migration | None:
-    """Counts are shared out over a dimension that the table lacks as the founders are."""
+    """Arrivals are shared out over a dimension that the table lacks as the founders are."""
     table = scope.parameters.net_migration
     if table is None:
         return None
-    if "age" in table.dims:
-        labels = table.labels["age"]
-    else:
-        ages = scope.founder_ages
-        starts = ages[::OPEN_BAND_YEARS]
-        labels = tuple(f"{age}-{min(age + OPEN_BAND_YEARS, ages.stop) - 1}" for age in starts)
-    spans = spans_of(labels)
-    bands = [closed(span) for span in spans]
-    net = table.on(**scope.axes("segment", "sex", "year"), age=labels)
-    net = net.reshape(*scope.shape("segment", "sex", "year"), -1)
-    net = net * _shares(pyramid, bands, table.dims)[:, :, None]
-    leavers = np.maximum(-net, 0)
-    if "segment" not in table.dims:
-        leavers = leavers.sum(axis=0, keepdims=True)
-    return Migration(np.maximum(net, 0), leavers, bands, bool(np.isinf(spans[-1].stop)))
+    axes = scope.axes(*_DIMS) | {"age": table.labels.get("age", ("0+",))}
+    given = {dim: labels for dim, labels in axes.items() if dim in table.dims or dim == "year"}
+    net = table.on(**given).reshape([len(given.get(dim, "1")) for dim in _DIMS])
+    spans = spans_of(axes["age"])
+    bands = [closed(span) for span in spans] if "age" in given else _in_fives(scope.founder_ages)
+    arrivals = np.maximum(net, 0) * _shares(pyramid, bands, table.dims)[:, :, None]
+    return Migration(arrivals, bands, np.maximum(-net, 0), spans)
+
+
+def _in_fives(ages: range) -> list[range]:
+    return [ages[first : first + OPEN_BAND_YEARS] for first in range(0, len(ages), OPEN_BAND_YEARS)]
 
 
 def _shares(pyramid: Pyramid, bands: list[range], dims: tuple[str, ...]) -> Floats:
@@ -53,15 +52,15 @@ def _shares(pyramid: Pyramid, bands: list[range], dims: tuple[str, ...]) -> Floa
 
 def shortfall_notices(scope: Scope, migration: Migration, unable: Floats) -> list[str]:
     """Say where the table first takes out more persons than are expected to be there."""
-    short = np.moveaxis(unable > 0.001 * migration.leavers, 2, 0)
-    if not short.any():
+    short = np.argwhere(np.moveaxis(unable > _SHORTFALL_SAID * migration.leavers, 2, 0))
+    if not len(short):
         return []
-    year, _, sex, band = np.unravel_index(short.argmax(), short.shape)
-    ages = migration.bands[band]
-    is_open = migration.last_is_open and band == len(migration.bands) - 1
-    label = Span(ages.start, np.inf if is_open else ages.stop).label
+    year, segment, sex, band = short[0]
+    place = f"in {scope.years[year]} at age {migration.leaver_ages[band].label}"
+    for dim, index in (("sex", sex), ("segment", segment)):
+        if dim in scope.parameters.net_migration.dims:
+            place += f", {dim} {scope.labels[dim][index]}"
     return [
-        f"net_migration has more people leave than are there, first in {scope.years[year]} at age "
-        f"{label}, sex {scope.labels['sex'][sex]}. Nearly all who are there leave, so the tables "
-        "show fewer leavers than were given."
+        f"net_migration has more people leave than are there, first {place}. Nearly all who are "
+        "there leave, so the tables show fewer leavers than were given."
     ]

@@ -14,7 +14,6 @@ from engine.population.scope import Scope
 from engine.spans import Span
 
 YOUNGEST_PARENT, FERTILITY_ENDS = 15, 50
-UNMARRIED = [Marital.SINGLE, Marital.WIDOWED, Marital.DIVORCED]
 _PLAUSIBLE_MORTALITY, _PLAUSIBLE_BELOW_AGE = 2.0, 80
 
 
@@ -81,7 +80,7 @@ class Rates:
         if (table := self.parameters.mortality) is None:
             raise ParameterError("mortality", "is missing.", "Give death rates by age, or 0.")
         self._require_all_ages(table)
-        rates = self._grid(table, self.scope.axes("marital_status"))
+        rates = self._grid(self._for_a_lone_sex(table), self.scope.axes("marital_status"))
         if (highest := rates[..., :_PLAUSIBLE_BELOW_AGE].max()) > _PLAUSIBLE_MORTALITY:
             raise ParameterError(
                 "mortality",
@@ -89,6 +88,16 @@ class Rates:
                 "Give it per person, or name the column rate_per_1000.",
             )
         return rates
+
+    def _for_a_lone_sex(self, table: LabelledArray) -> LabelledArray:
+        """A cohort of one sex that meets nobody else needs no rates for the other."""
+        scope, sexes = self.scope, table.labels.get("sex", ())
+        others = self.parameters.net_migration or scope.labels["marital_status"]
+        alone = scope.pyramid and self.fertility is None and not others
+        if not alone or len(sexes) != 1 or sexes != scope.pyramid.labels["sex"]:
+            return table
+        rest = {dim: labels for dim, labels in table.labels.items() if dim != "sex"}
+        return LabelledArray(table.name, rest, table.values.squeeze(table.dims.index("sex")))
 
     def _fertility(self) -> Floats | None:
         scope, table = self.scope, self.parameters.fertility

@@ -59,6 +59,15 @@ def test_a_change_cannot_split_a_count():
         runner_of(study(net_migration=100) | {"scenarios": {"men": [change]}})
 
 
+def test_a_cohort_of_women_needs_rates_for_men_only_if_it_has_sons():
+    women = table(1000, age=["20"], sex=["female"])
+    inputs = {"initial_population": women, "mortality": table(0.1, age=["20-30"], sex=["female"])}
+    deaths = simulate(study(**inputs))["deaths"]
+    assert deaths.equals(simulate(study(initial_population=women, mortality=0.1))["deaths"])
+    with pytest.raises(InputError, match="sex male"):
+        runner_of(study(initial_population=women, mortality={"female": 0.1}, fertility=0.1))
+
+
 def test_a_header_may_give_the_unit():
     per_1000 = simulate(study(fertility=[{"age": "15-44", "rate_per_1000": 62.5}]))
     assert per_1000["births"].equals(

@@ -37,6 +37,18 @@ def test_one_number_is_the_total_over_ages_and_sexes():
     assert (migrants == 3200).all()
 
 
+def test_leavers_of_no_given_age_follow_a_cohort_as_it_ages():
+    cohort = table(1000, age=["20"], sex=["female"])
+    inputs = study(initial_population=cohort, net_migration=-50)
+    assert_mean(total(simulate(inputs, 20)["migrants"], "replicate", "year").values, -50)
+
+
+@pytest.mark.parametrize(("leavers", "said"), [(900, False), (1020, True)])
+def test_a_shortfall_is_said_even_when_it_is_slight(leavers, said):
+    cohort = table(1000, age=["20"], sex=["female"])
+    assert bool(notices(study(years=1, initial_population=cohort, net_migration=-leavers))) == said
+
+
 def test_more_leavers_than_people_is_said_and_nothing_goes_negative():
     inputs = study(
         net_migration=table(
