@@ -1,7 +1,7 @@
 """Founders: a stratified sample of the population at the start.
 
 The strata are laid end to end, as long as they are large, and founder n is drawn from the nth of
-equal stretches. So each stratum gets its share to within a person, in any shard.
+equal stretches. So each stratum gets its share to within two persons, whatever the shards.
 """
 
 from typing import Any, NamedTuple
