@@ -6,8 +6,8 @@ import numpy as np
 
 from engine.arrays import Array, Floats, Ints
 from engine.elementary import exp
-from engine.hospital.admissions import Kind, day_at
 from engine.hospital.calendar import Clock
+from engine.hospital.calls import Kind, day_at
 from engine.hospital.draws import to_normals
 from engine.hospital.grid import Index, Lookup
 from engine.hospital.workspace import scratch

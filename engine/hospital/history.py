@@ -4,7 +4,7 @@ import numpy as np
 
 from engine.arrays import Array
 from engine.declarations import Records
-from engine.hospital.admissions import Kind
+from engine.hospital.calls import Kind
 from engine.hospital.grid import CASE_DIMS, CELL_DIMS, Grid
 from engine.hospital.simulation import Patients, Simulation
 from engine.population.lives import names

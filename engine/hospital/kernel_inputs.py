@@ -4,9 +4,9 @@ import numpy as np
 
 from engine.arrays import Floats
 from engine.hospital import frailty
-from engine.hospital.admissions import Risks
 from engine.hospital.calendar import DAYS_IN_YEAR, Calendar
 from engine.hospital.calibration import Calibration
+from engine.hospital.calls import Risks
 from engine.hospital.episodes import Stays
 from engine.hospital.grid import AXES, CASE_DIMS, CELL_DIMS, Grid, portable
 from engine.hospital.last_year import LAST_DAYS, daily_hazards

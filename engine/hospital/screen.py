@@ -10,7 +10,7 @@ from typing import NamedTuple
 import numpy as np
 
 from engine.arrays import Array, Floats, Ints
-from engine.hospital.admissions import Risks
+from engine.hospital.calls import Risks
 from engine.hospital.draws import Process, to_frailties
 from engine.hospital.workspace import scratch
 from engine.jit import kernel
