@@ -45,7 +45,7 @@ def call_admissions(
     climbers, count = _climbers(len(lives.persons)), len(lives.persons)
     while True:
         calls = at_least("calls", count + 1, CALL)
-        count = call_special(risks, clock, block, calls)
+        count = call_special(risks, block, calls)
         count = _call_ordinary(risks, clock, block, climbers, calls, count)
         if count < len(calls):
             return calls[:count]

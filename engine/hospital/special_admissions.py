@@ -3,7 +3,6 @@
 import numpy as np
 
 from engine.arrays import Array
-from engine.hospital.calendar import Clock
 from engine.hospital.calls import Block, Kind, Risks, add_call
 from engine.hospital.draws import Process
 from engine.hospital.periods import cell_at
@@ -14,7 +13,7 @@ from engine.streams import uniforms
 
 
 @kernel
-def call_special(risks: Risks, clock: Clock, block: Block, calls: Array) -> int:
+def call_special(risks: Risks, block: Block, calls: Array) -> int:
     count = 0
     for person, life in enumerate(block.persons):
         if life.entry == Event.START:
