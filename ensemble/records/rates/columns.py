@@ -64,12 +64,17 @@ def exposure_columns(sheet: Sheet, names: Sequence[str], events: Column) -> list
 
 def unit_of(column: Column, unit: str | None) -> str:
     """The unit given, or else the one in the column's name. A population is seen for a year."""
+    named = [unit for unit in UNITS_A_YEAR if unit[:-1] in column.name.lower()]
     if unit is not None:
         if (plural := unit.lower().removesuffix("s") + "s") not in UNITS_A_YEAR:
             fix = suggestion(unit, UNITS_A_YEAR)
             raise InputError("There is no such unit.", f"--exposure-unit {unit}", fix)
+        if named and plural not in named:
+            column.source.note(
+                f"{column.name} is read in {plural}, as --exposure-unit says, "
+                f"though its name says {named[0]}."
+            )
         return plural
-    named = [unit for unit in UNITS_A_YEAR if unit[:-1] in column.name.lower()]
     if len(named) == 1:
         return named[0]
     if fold(column.name) in (*_PERSONS, "population", "pop", "residents"):

@@ -30,9 +30,14 @@ class Comparison(NamedTuple):
     labels: list[str]  # empty for all of them
 
     @staticmethod
-    def of(text: str) -> "Comparison":
-        """`plan`, or `plan=FFS,PPG`."""
-        column, _, labels = text.partition("=")
+    def of(given: str | Sequence[str], sheet: Sheet, by: Sequence[str]) -> "Comparison":
+        """`plan`, or `plan=FFS,PPG`, or the labels alone if `by` is their column."""
+        if not isinstance(given, Sequence):
+            raise InputError("Expected a column.", "--compare", "Write plan, or plan=A,B.")
+        text = given if isinstance(given, str) else ",".join(map(str, given))
+        column, named, labels = text.partition("=")
+        if len(by) == 1 and "," in text and not named and not sheet.find(text):
+            column, labels = by[0], text
         return Comparison(column.strip(), [part.strip() for part in labels.split(",") if part])
 
 

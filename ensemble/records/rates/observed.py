@@ -17,6 +17,7 @@ from ensemble.records.rates.sample import Sample
 LONGEST_LIFE_YEARS = 120
 
 _IDENTIFIERS = ("person id", "patient id", "member id", "id", "person", "patient")
+_ADMISSION_DATES = ("admission date", "date of admission", "admit date", "discharge date")
 _ROWS_CHECKED = 20_000
 
 
@@ -38,6 +39,7 @@ class Layout:
 
 
 def observed(sheet: Sheet, layout: Layout, groups: Groups, needs_exposure: bool) -> Sample:
+    _refuse_episodes(sheet, layout)
     counted = sheet.need(*layout.event_names, option="--events")
     days = layout.patient_days or columns.holds_patient_days(counted)
     events = columns.events_in(counted, days)
@@ -68,6 +70,15 @@ def repeated_persons(sheet: Sheet) -> list[str]:
         f"{column.place(int(repeats.argmax()))}: {column.name} repeats an earlier row's. The "
         f"errors take each row as another person; if it is not, give --person {column.name!r}."
     ]
+
+
+def _refuse_episodes(sheet: Sheet, layout: Layout) -> None:
+    if not (layout.events or sheet.find(*columns.EVENTS)) and sheet.find(*_ADMISSION_DATES):
+        raise InputError(
+            "This has a row for each admission, so it lacks those who were never admitted.",
+            sheet.name,
+            "Use `ensemble fit episodes` with --population, or name a count with --events.",
+        )
 
 
 def _years(sheet: Sheet, exposure: list[Column], layout: Layout) -> tuple[Floats, str]:

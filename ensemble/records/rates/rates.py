@@ -22,10 +22,10 @@ from ensemble.records.rates.sample import Sample
 
 class Question(NamedTuple):
     method: str | None
-    comparison: Comparison | None
     h: float | str | None
     k: list[float]
     level: float
+    comparison: Comparison | None = None
 
 
 def rates(
@@ -35,7 +35,7 @@ def rates(
     exposure: str | Sequence[str] | None = None,
     exposure_unit: str | None = None,
     by: str | Sequence[str] | None = None,
-    compare: str | None = None,
+    compare: str | Sequence[str] | None = None,
     method: str | None = None,
     level: float = 0.95,
     h: float | str | None = None,
@@ -54,11 +54,13 @@ def rates(
     between that column's labels. `attrs["notes"]` tells the method, and `attrs["warnings"]` its
     limits on these data.
     """
-    question = _question(method, compare, h, k, level)
+    question = _question(method, bool(compare), h, k, level)
     layout = Layout(events, _names(exposure), exposure_unit, until, rows, person, patient_days)
     sheet = open_sheet(file, reading)
     if not sheet.find(*layout.event_names):
         sheet = long_form(sheet)
+    if compare:
+        question = question._replace(comparison=Comparison.of(compare, sheet, _names(by)))
     compared = [question.comparison.column] if question.comparison else []
     kept = [name for name in _names(by) if name not in compared]
     groups = grouped(sheet, [*kept, *compared], _numbers(age_bands, "--age-bands"))
@@ -75,7 +77,7 @@ def rates(
 
 
 def _answer(sample: Sample, labels: pd.DataFrame, question: Question) -> Result:
-    method, comparison, h, k, level = question
+    method, h, k, level, comparison = question
     method = method or methods.best_method(sample)
     methods.refuse_if_unfit_for_days(method, sample)
     if comparison and method == "prediction":
@@ -101,20 +103,20 @@ def _compared(result: Result, name: str, question: Question) -> Result:
     return contrasts.differences(paired, name, question.level)
 
 
-def _question(method: str | None, compare: str | None, h: Any, k: Any, level: float) -> Question:
+def _question(method: str | None, compares: bool, h: Any, k: Any, level: float) -> Question:
     ratios = _numbers(k, "--k")
     method = methods.method_named(method) if method else "prediction" if ratios else None
     if not 0 < level < 1:
         raise InputError("It must lie between 0 and 1.", f"--level {level}", "Give 0.95 for 95%.")
     if ratios and method != "prediction":
         raise InputError("It is for the prediction interval.", "--k", "Leave out --method.")
-    if method == "prediction" and not compare:
+    if method == "prediction" and not compares:
         raise InputError("A prediction needs two groups.", fix="Name their column with --compare.")
     if h not in (None, FROM_MOST_EVENTS):
         h, *more = _numbers(h, "--h") or [0]
         if more or h <= 0:
             raise InputError("Expected one number above 0, or max.", "--h")
-    return Question(method, Comparison.of(compare) if compare else None, h, ratios, level)
+    return Question(method, h, ratios, level)
 
 
 def _names(given: str | Sequence[str] | None) -> list[str]:

@@ -90,3 +90,23 @@ def test_bad_input_is_refused_with_the_place_and_the_fix(file, old, new, options
     file.write_text(PERSONS.replace(old, new))
     with pytest.raises(InputError, match=message):
         rates(file, **options)
+
+
+@pytest.mark.parametrize("labels", ["B,A", ("B", "A")])
+def test_labels_alone_are_compared_within_the_one_column_grouped_by(labels):
+    totals = pd.DataFrame({"plan": ["A", "B", "C"], "events": [10, 30, 5], "years": 1000})
+    (row,) = rates(totals, by="plan", compare=labels).itertuples()
+    assert (row.plan_1, row.plan_2, row.difference) == ("B", "A", approx(20))
+
+
+def test_a_unit_that_contradicts_the_columns_name_is_pointed_out():
+    persons = pd.DataFrame({"events": [1, 0, 2], "days": [10, 20, 30]})
+    for unit, pointed_out in [("years", True), ("days", False)]:
+        notes = rates(persons, exposure_unit=unit).attrs["notes"]
+        assert any("its name says days" in note for note in notes) == pointed_out
+
+
+def test_a_file_of_admissions_is_sent_to_fit_episodes():
+    episodes = pd.DataFrame({"id": [1, 2], "Admission Date": ["2024-01-05", "2024-02-07"]})
+    with pytest.raises(InputError, match="fit episodes"):
+        rates(episodes)
