@@ -25,9 +25,13 @@ _WORKER_SETTINGS = {
     **dict.fromkeys(["OMP_NUM_THREADS", "OPENBLAS_NUM_THREADS", "MKL_NUM_THREADS"], "1"),
     "DASK_DISTRIBUTED__WORKER__PROFILE__ENABLED": "False",
     "DASK_DISTRIBUTED__WORKER__HTTP__ROUTES": "[]",
+    # Dask's checks on its own health would otherwise take the GIL from the model 50 times a second.
+    "DASK_DISTRIBUTED__ADMIN__TICK__INTERVAL": "1s",
+    "DASK_DISTRIBUTED__ADMIN__SYSTEM_MONITOR__INTERVAL": "5s",
 }
 _SCHEDULER_SETTINGS = {
     "distributed.worker.profile.enabled": False,
+    "distributed.admin.tick.interval": "1s",
     # Death shows at once here. Silence means only a model that holds the GIL, or a shut laptop.
     "distributed.scheduler.worker-ttl": None,
 }

@@ -27,6 +27,7 @@ _PROCESSES: Any = multiprocessing.get_context("fork" if sys.platform == "linux" 
 def main(count: int, folder: str, warm_ups: list[str]) -> None:
     gc.disable()  # it would find nothing among the imports, and take a tenth of their time
     importlib.import_module("cluster.remote")
+    pkgutil.resolve_name("distributed.versions:get_versions")()  # it keeps its answer
     for name in warm_ups:
         pkgutil.resolve_name(name)()
     gc.freeze()
@@ -80,7 +81,7 @@ async def _serve(address: str, folder: str) -> None:
         host="127.0.0.1",
         dashboard=False,
         dashboard_address="127.0.0.1:0",
-        local_directory=folder,
+        local_directory=f"{folder}/{os.getpid()}",  # workers that share one queue for its lock
         memory_limit=0,
     )
     await worker.finished()

@@ -10,6 +10,7 @@ Costs for each task are processor time, with a `dask scheduler` of its own and 6
 
 import json
 import os
+import re
 import shutil
 import signal
 import subprocess
@@ -18,7 +19,7 @@ import time
 from collections.abc import Iterator
 from pathlib import Path
 
-from benchmarks.figures import ENSEMBLE, Cost, Figure, command_cost
+from benchmarks.figures import ENSEMBLE, Cost, Figure
 from benchmarks.scaling.models import CLOCK_FILE
 from benchmarks.scaling.task_costs import TINY, WORKERS, task_costs
 
@@ -37,7 +38,6 @@ TINY_SWEEP = {
 class Bench:
     def __init__(self, folder: Path) -> None:
         self._study, self._store, self._clock = (folder / n for n in ("s.yaml", "out", "clock"))
-        self.env = {CLOCK_FILE: str(self._clock)}
 
     def command(self, study: dict, replicates: int, workers: int) -> list[str]:
         """From a clean start."""
@@ -47,7 +47,22 @@ class Bench:
         return [ENSEMBLE, "run", str(self._study), "-o", str(self._store), f"--workers={workers}"]
 
     def run(self, study: dict, replicates: int, workers: int = 2) -> Cost:
-        return command_cost(*self.command(study, replicates, workers), env=self.env)
+        """The memory is the client's own. `wait4` would give the largest of its family's."""
+        command, peak_kb = self.command(study, replicates, workers), 0
+        started = time.perf_counter()
+        with self.start(command) as run:
+            while run.poll() is None:
+                if peak := re.search(
+                    r"VmHWM:\s*(\d+)", Path(f"/proc/{run.pid}/status").read_text()
+                ):
+                    peak_kb = int(peak[1])
+                time.sleep(0.03)
+        if run.returncode:
+            raise subprocess.CalledProcessError(run.returncode, command)
+        return Cost(time.perf_counter() - started, peak_kb / 1024, "")
+
+    def start(self, command: list[str]) -> subprocess.Popen:
+        return subprocess.Popen(command, env=os.environ | {CLOCK_FILE: str(self._clock)})
 
     def model_seconds(self) -> float:
         return sum(map(float, self._clock.read_text().split()))
@@ -91,7 +106,7 @@ def tiny_runs(bench: Bench) -> Iterator[Figure]:
 
 def stop_seconds(bench: Bench) -> float:
     command = bench.command(SURVEY, 100_000, workers=2)
-    with subprocess.Popen(command, stderr=subprocess.DEVNULL, env=os.environ | bench.env) as run:
+    with bench.start(command) as run:
         while run.poll() is None and bench.model_seconds() < 2:
             time.sleep(0.2)
         started = time.perf_counter()
