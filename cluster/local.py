@@ -101,6 +101,7 @@ class LocalWorkers:
 def local_pool(workers: LocalWorkers, dashboard: str | None) -> Iterator[Pool]:
     import dask
     from distributed import Client, Scheduler, SpecCluster
+    from distributed.utils import silence_logging_cmgr
 
     options = {
         "host": "127.0.0.1",
@@ -111,10 +112,11 @@ def local_pool(workers: LocalWorkers, dashboard: str | None) -> Iterator[Pool]:
     }
     pages: dict[str, object] = {} if dashboard else {"distributed.scheduler.http.routes": []}
     with contextlib.ExitStack() as stack:
+        stack.enter_context(silence_logging_cmgr(QUIET))  # SpecCluster's own ends before it closes
         with dask.config.set(_SCHEDULER_SETTINGS | pages):
             try:
                 scheduler = {"cls": Scheduler, "options": options}
-                cluster = stack.enter_context(SpecCluster(scheduler=scheduler, silence_logs=QUIET))
+                cluster = stack.enter_context(SpecCluster(scheduler=scheduler))
             except RuntimeError as error:
                 fix = "Check --dashboard, and Dask's own settings."
                 raise ChoiceError(f"No scheduler can start: {root_cause(error)}. {fix}") from error

@@ -25,7 +25,7 @@ _PROCESSES: Any = multiprocessing.get_context("fork" if sys.platform == "linux" 
 
 
 def main(count: int, folder: str, warm_ups: list[str]) -> None:
-    gc.disable()  # it would find nothing among the imports, and take a tenth of their time
+    gc.disable()  # it would find nothing among the imports, and slow them
     importlib.import_module("cluster.remote")
     pkgutil.resolve_name("distributed.versions:get_versions")()  # it keeps its answer
     for name in warm_ups:

@@ -102,6 +102,6 @@ def _tune_process() -> None:
     signal.signal(signal.SIGINT, signal.default_int_handler)  # a script's `&` would ignore it
     # A batch system ends a job with SIGTERM, and the jobs that this one queued must then end too.
     signal.signal(signal.SIGTERM, lambda number, _: sys.exit(128 + number))
-    # Looking for garbage among the imports, and again on exit, is a fifth of a short run's time.
-    gc.set_threshold(100_000)
+    # Looking for garbage among the imports, and again on exit, would slow every short run.
+    gc.set_threshold(10_000)
     atexit.register(gc.freeze)

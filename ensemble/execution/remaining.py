@@ -1,6 +1,5 @@
 """What a store still lacks."""
 
-from collections.abc import Container
 from dataclasses import dataclass, field
 
 from ensemble.plan.plan import Block
@@ -17,11 +16,12 @@ class Remaining:
     notices: set[str] = field(default_factory=set)  # of the blocks that are done
 
 
-def find_remaining(cubes: Cubes, trusted: Container[Block] = ()) -> Remaining:
+def find_remaining(cubes: Cubes, sound_replicates: int = 0) -> Remaining:
     """Blocks that are damaged, or hold failed runs, are withdrawn, to be done again."""
     names, remaining = cubes.marker_names(), Remaining()
     withdrawn = []
-    for block, marker, damaged in inspect(cubes, names, skip_chunks=trusted.__contains__):
+    findings = inspect(cubes, names, skip_chunks=lambda b: b.replicates.stop <= sound_replicates)
+    for block, marker, damaged in findings:
         remaining.damaged_files += len(damaged)
         if marker and not marker.failures and not damaged:
             remaining.notices.update(marker.notices)

@@ -47,7 +47,7 @@ class Sweep(contextlib.ExitStack):
         self._shard_size, self._arguments = shard_size, arguments
         self._started = time.monotonic()
         self._claim: Claim | None = None
-        self._sound: set[Block] = set()  # checked or written under this claim
+        self._sound_replicates = 0  # checked or written under this claim
         self._notices: set[str] = set()
         self._held = self._held_before = 0
 
@@ -68,7 +68,7 @@ class Sweep(contextlib.ExitStack):
         cubes = prepare.prepare_store(
             self._location, study, plan, design, existing, self._arguments
         )
-        remaining = find_remaining(cubes, self._sound)
+        remaining = find_remaining(cubes, self._sound_replicates)
         if not self._held:
             self._held_before = cubes.plan.runs - sum(block.size for block in remaining.blocks)
         if remaining.damaged_files:
@@ -77,7 +77,7 @@ class Sweep(contextlib.ExitStack):
         if remaining.strips:
             runner = Runner(study, design, cubes.plan, self._shard_size)
             self._complete(Job(runner, cubes, claim), remaining, pool())
-        self._sound, self._held = set(cubes.plan.blocks()), cubes.plan.runs
+        self._sound_replicates, self._held = cubes.plan.replicates, cubes.plan.runs
 
     def conclusion(self) -> str:
         seconds = time.monotonic() - self._started
@@ -105,7 +105,7 @@ class Sweep(contextlib.ExitStack):
                 first = sorted(first + report.failures)[:1]
             summaries = summary_tasks(remaining.strips, job.cubes.plan, dispatcher.threads)
             list(dispatcher.run(summaries))
-        prepare.remove_stale_bookkeeping(job.cubes)
+        prepare.remove_drafts(self._location)
         if failed:
             raise _failure(job.cubes, failed, first[0])
 

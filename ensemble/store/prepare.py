@@ -70,7 +70,8 @@ def prepare_store(
     attributes["fingerprint"] = stamp
     _write_skeleton(location, skeleton_files(attributes, plan, design, study.inputs))
     cubes = Cubes(location, plan, stamp)
-    remove_stale_bookkeeping(cubes)
+    remove_drafts(location)
+    _remove_stale_markers(cubes)
     return cubes
 
 
@@ -92,9 +93,16 @@ def withdraw_summaries(cubes: Cubes, strips: Iterable[Block]) -> None:
     list(cubes.location.map(lambda strip: cubes.withdraw(strip, summary=True), written))
 
 
-def remove_stale_bookkeeping(cubes: Cubes) -> None:
-    """Drafts that a crash left, and markers of blocks that an extension has lengthened."""
-    stale = {name for name in cubes.marker_names() if name.startswith((DRAFT, "runs.", "summary."))}
+def remove_drafts(location: Location) -> None:
+    """What a process left that was killed while writing."""
+    for name in location.list(BOOKKEEPING):
+        if name.startswith(DRAFT):
+            location.delete(f"{BOOKKEEPING}/{name}")
+
+
+def _remove_stale_markers(cubes: Cubes) -> None:
+    """Those of blocks that an extension has lengthened."""
+    stale = {name for name in cubes.marker_names() if name.startswith(("runs.", "summary."))}
     stale.difference_update(map(cubes.marker_name, cubes.plan.blocks()))
     stale.difference_update(cubes.marker_name(strip, True) for strip in cubes.plan.strips())
     list(cubes.location.map(cubes.location.delete, [f"{BOOKKEEPING}/{name}" for name in stale]))
