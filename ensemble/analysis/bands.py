@@ -4,6 +4,7 @@ import math
 from functools import partial
 from typing import TYPE_CHECKING
 
+import numpy as np
 import pandas as pd
 
 from engine.arrays import Floats
@@ -14,13 +15,14 @@ from ensemble.analysis.limits import has_limits, limit_findings
 from ensemble.analysis.means import mean_findings, mean_of, run_count, sample_of, variance_findings
 from ensemble.analysis.quantiles import range_findings
 from ensemble.analysis.question import Question
-from ensemble.analysis.selection import By, Where
+from ensemble.analysis.selection import By, Where, listed
 from ensemble.analysis.simultaneous import widened
 from ensemble.errors import InputError
 
 if TYPE_CHECKING:
     from ensemble.store.tree import StoreLike
 
+POINT = "point"
 _TIMES = ("year", "quarter", "month", "week", "day", "period", "time", "step")
 
 
@@ -36,7 +38,8 @@ def bands(
 ) -> pd.DataFrame:
     """A table's mean with its Monte Carlo error, its range over runs, and its bounds.
 
-    `by` keeps the dimensions that it names (the year, unless told) and sums the rest. `where`
+    `by` keeps the dimensions that it names (the year, unless told) and sums the rest; naming
+    `point` gives each point of the design its own rows. `where`
     counts only some labels, such as `{"age": "65+"}`. With `simultaneous`, `low` to `high` holds
     whole trajectories. `above` adds the chance that a run exceeds that value.
 
@@ -44,6 +47,11 @@ def bands(
     """
     if above is not None and not math.isfinite(above):
         raise InputError(f"The threshold is {above}.", "--above", "Give a finite number.")
+    if by is not None and POINT in listed(by):
+        if simultaneous:
+            raise InputError("This is not given for each point.", "--simultaneous", "Leave it out.")
+        others = [dim for dim in listed(by) if dim != POINT]
+        return _by_point(Question(store, table, others, where, level), above)
     question = Question(store, table, by, where, level)
     along = _trajectory(question) if simultaneous else None
     statistic = partial(_findings, question, along, above)
@@ -51,6 +59,33 @@ def bands(
         question.add(scenario, question.runs([scenario]), statistic, along=along)
     covers = _captions(question, along, above)
     return question.answer("bands", covers, simultaneous=simultaneous, above=above)
+
+
+def _by_point(question: Question, above: float | None) -> pd.DataFrame:
+    """Each point's own replicates, beside its factors' values."""
+    design, level, exact = question.design, question.level, question.store.plan.deterministic
+
+    def statistic(runs: Floats) -> Findings:
+        sample = runs.reshape(-1, runs.shape[-1], 1)
+        found = mean_findings(mean_of(sample), level, exact) | range_findings(sample, level, exact)
+        if above is not None:
+            found |= exceedance_findings(sample, above, level, exact)
+        found |= Findings({"runs": run_count(sample)})
+        parts = (found.columns, found.doubts)
+        return Findings(*({k: v.reshape(len(runs), -1) for k, v in p.items()} for p in parts))
+
+    for scenario in question.scenarios:
+        runs = question.runs([scenario], np.arange(len(design)))
+        question.add(scenario, runs, statistic, {POINT: range(len(design))})
+    covers = {
+        "mean": f"ci_low to ci_high is a {percent(level)} interval for the mean at each point.",
+        "range": f"low to high holds {percent(level)} of a point's runs: chance alone.",
+    }
+    frame = question.answer("bands", covers, simultaneous=False, above=above)
+    for name, values in zip(design.factors, design.values.T, strict=True):
+        column = f"{name} (factor)" if name in frame else name
+        frame.insert(list(frame).index("mean"), column, values[frame[POINT]])
+    return frame
 
 
 def _trajectory(question: Question) -> str:

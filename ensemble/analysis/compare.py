@@ -48,6 +48,7 @@ def compare(
         problem = "A waterfall splits a difference from the baseline."
         raise InputError(problem, "--waterfall", "Leave out --ratio and --against.")
     question = Question(store, table, by, where, level)
+    against = str(against)
     scenarios = _others(question, against)
     if waterfall:
         return _waterfall(question, scenarios)

@@ -77,6 +77,7 @@ def interval_doubts(units: Floats, found: Estimate) -> dict[str, Array]:
     cubes = np.einsum("...n,...n,...n->...", offsets, offsets, offsets)
     squared_skew = (cubes / found.size) ** 2 / found.variance**3
     many = found.size >= FEW_UNITS
+    varies = found.variance > (ROUNDING * found.mean) ** 2
     return {
         "One independent run cannot show its own error, which is left empty. Run more.": (
             found.size == 1
@@ -85,10 +86,10 @@ def interval_doubts(units: Floats, found: Estimate) -> dict[str, Array]:
         "the runs are close to normal.": (found.size > 1) & ~many,
         "The runs are too skewed for their number, as rare counts are, so an interval may cover "
         "less than it says. Run more, or sum more cells.": (
-            many & (found.size < UNITS_PER_SQUARED_SKEW * squared_skew)
+            many & varies & (found.size < UNITS_PER_SQUARED_SKEW * squared_skew)
         ),
-        "Every run gave exactly 0, so the interval has no width. That does not rule out "
-        "something too rare to show in these runs.": (
+        "Every run gave exactly 0, or no change, so the interval has no width. That does not "
+        "rule out something too rare to show in these runs.": (
             (found.size > 1) & (found.mean == 0) & (found.variance == 0)
         ),
     }

@@ -35,7 +35,7 @@ def morris_findings(values: Floats, design: Design, level: float, exact: bool) -
         "Chance is a large part of the elementary effects, and inflates mu_star. "
         "Run more replicates.": clear & (noise > MOST_NOISE * square),
     }
-    return Findings(columns | remarks(columns["mu_star"], clear), doubts)
+    return Findings(columns | remarks(columns["mu_star"], clear, noise), doubts)
 
 
 def _elementary_effects(values: Floats, design: Design) -> Floats:

@@ -13,11 +13,10 @@ from ensemble.analysis.caveats import store_warnings
 from ensemble.analysis.findings import Findings, Statistic, evaluate
 from ensemble.analysis.limits import has_limits
 from ensemble.analysis.runs import Runs
-from ensemble.analysis.selection import By, Where, listed, select
+from ensemble.analysis.selection import By, Where, conditions, positions, select
 from ensemble.errors import InputError
 from ensemble.store.cubes import Failure
 from ensemble.store.store import open_store
-from ensemble.study.cells import matching
 from ensemble.study.schema import BASELINE
 
 _Labels = Mapping[str, Sequence[Label]]
@@ -35,11 +34,12 @@ class Question:
             raise InputError(f"The level is {level:g}.", "--level", "Give a share, such as 0.95.")
         self.store, self.level = open_store(store), level
         self.selection = select(self.store.table(table), by, where)
+        self._refuse_cut_tree(store, table)
         self.design = self.store.design
-        self._where = {dim: listed(labels) for dim, labels in (where or {}).items()}
+        self._where = conditions(where)
         named = [BASELINE, *self.store.spec.scenarios]
         chosen = self._where.get("scenario", named)
-        self.scenarios = [named[index] for index in matching("scenario", named, chosen)]
+        self.scenarios = [named[index] for index in positions("scenario", named, chosen)]
         self.drawn = len(self.design.draws) > 0
         self.exact = self.store.plan.deterministic and not self.drawn
         self._parts: list[tuple[_Labels, Findings]] = []
@@ -57,8 +57,8 @@ class Question:
         if points is None:
             fixed = np.arange(len(self.design) if has_limits(self.design) else 1)
             points = self.design.draws if self.drawn else fixed
-        positions = [self.store.plan.scenarios.index(name) for name in scenarios]
-        runs = Runs(self.store, self.selection, positions, points)
+        indices = [self.store.plan.scenarios.index(name) for name in scenarios]
+        runs = Runs(self.store, self.selection, indices, points)
         self._failures |= runs.failures
         return runs
 
@@ -67,7 +67,7 @@ class Question:
         scenario: str,
         runs: Runs,
         statistic: Statistic,
-        items: Mapping[str, Sequence[str]] | None = None,
+        items: _Labels | None = None,
         along: str | None = None,
     ) -> None:
         """A row for each cell or, with `items`, for each cell and factor or change."""
@@ -111,6 +111,20 @@ class Question:
             **details,
         }
         return frame
+
+    def _refuse_cut_tree(self, given: Any, table: str) -> None:
+        """A tree only names its store, so a selection made on it would be ignored."""
+        if (group := getattr(given, "children", {}).get(table)) is None:
+            return
+        plan, labels = self.store.plan, self.selection.layout.labels
+        whole = {
+            "scenario": len(plan.scenarios),
+            "point": plan.points,
+            "replicate": plan.replicates,
+        }
+        if dict(group.sizes) != whole | {dim: len(names) for dim, names in labels.items()}:
+            fix = "Give the whole tree, freshly opened, and pick rows with `where`."
+            raise InputError(f"This tree holds only a part of {table}.", self.place, fix)
 
     def _refuse_clash(self, columns: Iterable[str]) -> None:
         if clash := set(columns) & set(self.selection.kept):

@@ -45,7 +45,8 @@ def regression_findings(values: Floats, design: Design, level: float, exact: boo
         columns[name][:, varied] = figure
     clear = (columns["slope_low"] > 0) | (columns["slope_high"] < 0)
     clear &= np.abs(columns["coefficient"]) > ROUNDING
-    remark = np.where(varied, remarks(columns["coefficient"], clear)["remark"], FIXED)
+    judged = remarks(columns["coefficient"], clear, columns["slope_mcse"])
+    remark = np.where(varied, judged["remark"], FIXED)
     return Findings(columns | {"remark": remark}, _doubts(columns))
 
 

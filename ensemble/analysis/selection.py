@@ -12,7 +12,7 @@ from ensemble.plan.ratios import ratio, summed
 from ensemble.study.cells import matching
 
 By = str | Sequence[str] | None
-Where = Mapping[str, Label | Sequence[Label]] | None
+Where = Mapping[str, Label | Sequence[Label]] | str | Sequence[str] | None
 
 
 @dataclass(frozen=True)
@@ -61,12 +61,33 @@ def listed(labels: Label | Sequence[Label]) -> list[str]:
     return [str(label) for label in labels]
 
 
+def conditions(where: Where) -> dict[str, list[str]]:
+    """From a mapping, or from text such as `age=65+`."""
+    if isinstance(where, Mapping):
+        return {dim: listed(labels) for dim, labels in where.items()}
+    chosen: dict[str, list[str]] = {}
+    for condition in listed(where or ()):
+        dim, equals, label = condition.partition("=")
+        if not equals:
+            raise InputError("Cannot read this.", f"--where {condition}", "Write it like age=65+.")
+        chosen.setdefault(dim.strip(), []).append(label.strip())
+    return chosen
+
+
+def positions(dim: str, labels: Sequence[Label], chosen: Sequence[str]) -> list[int]:
+    """A choice with commas is several, unless it is itself a label."""
+    names = {str(label).casefold() for label in labels}
+    pieces = ([text] if text.casefold() in names else text.split(",") for text in chosen)
+    return matching(dim, labels, [piece.strip() for each in pieces for piece in each])
+
+
 def select(layout: TableLayout, by: By = None, where: Where = None) -> Selection:
     """Without `by`, the year stays. Dimensions that cannot be summed always do."""
     named = ["year"] if by is None else listed(by)
-    chosen = {dim: labels for dim, labels in (where or {}).items() if dim != "scenario"}
-    for dim, labels in (where or {}).items():
-        if not listed(labels):
+    where = conditions(where)
+    chosen = {dim: labels for dim, labels in where.items() if dim != "scenario"}
+    for dim, labels in where.items():
+        if not labels:
             raise InputError(f"No {dim} is chosen.", "where", "Name a label, or leave it out.")
     for dim in [*chosen, *(named if by is not None else [])]:
         if dim not in layout.labels and dim != "scenario":
@@ -75,7 +96,7 @@ def select(layout: TableLayout, by: By = None, where: Where = None) -> Selection
     return Selection(
         layout,
         tuple(dim for dim in layout.labels if dim in named or dim in layout.unsummable),
-        {dim: matching(dim, layout.labels[dim], listed(labels)) for dim, labels in chosen.items()},
+        {dim: positions(dim, layout.labels[dim], labels) for dim, labels in chosen.items()},
     )
 
 

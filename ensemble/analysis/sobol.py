@@ -51,7 +51,7 @@ def sobol_findings(values: Floats, design: Design, level: float, exact: bool) ->
         for index, kind in enumerate(("first", "total"))
         for place, end in enumerate(("", "_low", "_high"))
     }
-    found = remarks(columns["total"], columns["total_low"] > ROUNDING)
+    found = remarks(columns["total"], columns["total_low"] > ROUNDING, columns["total_low"])
     return Findings(columns | found, _doubts(columns["total"][:, 0], rows.shape[1], blind))
 
 

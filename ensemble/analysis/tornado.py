@@ -36,4 +36,4 @@ def tornado_findings(values: Floats, design: Design, level: float, exact: bool) 
         "The output is not monotone in a factor, so its swing understates its effect. "
         "Compare low and high with centre."
     ] = turns(low, centre, high, exact)
-    return Findings(columns | remarks(swing.mean, clear), doubts)
+    return Findings(columns | remarks(swing.mean, clear, swing.mcse), doubts)

@@ -27,7 +27,7 @@ def bands(
         store,
         table,
         by=options.dimensions(by),
-        where=options.conditions(where),
+        where=where,
         level=level,
         simultaneous=simultaneous,
         above=above,

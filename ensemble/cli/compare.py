@@ -30,7 +30,7 @@ def compare(
         store,
         table,
         by=options.dimensions(by),
-        where=options.conditions(where),
+        where=where,
         level=level,
         against=against,
         ratio=ratio,

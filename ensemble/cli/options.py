@@ -5,8 +5,6 @@ from typing import Annotated
 
 from typer import Argument, Option
 
-from ensemble.errors import InputError
-
 
 class TableFormat(StrEnum):
     TABLE = "table"
@@ -56,13 +54,3 @@ def dimensions(by: list[str] | None) -> list[str] | None:
     if not by:
         return None
     return [name.strip() for names in by for name in names.split(",") if name.strip()]
-
-
-def conditions(where: list[str] | None) -> dict[str, list[str]]:
-    chosen: dict[str, list[str]] = {}
-    for condition in where or ():
-        dim, equals, label = condition.partition("=")
-        if not equals:
-            raise InputError("Cannot read this.", f"--where {condition}", "Write it like age=65+.")
-        chosen.setdefault(dim.strip(), []).append(label.strip())
-    return chosen

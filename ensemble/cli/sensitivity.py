@@ -13,9 +13,7 @@ def sensitivity(
     table_format: options.Format = options.TableFormat.TABLE,
 ) -> None:
     """Rank the factors, by the analysis that fits the store's design."""
-    frame = ensemble.sensitivity(
-        store, table, by=options.dimensions(by), where=options.conditions(where), level=level
-    )
+    frame = ensemble.sensitivity(store, table, by=options.dimensions(by), where=where, level=level)
     if plot is not None:
         ensemble.plot(frame, plot)
     print_frame(frame, table_format)

@@ -2,7 +2,7 @@
 
 import math
 from statistics import NormalDist
-from typing import Annotated, ClassVar, Self
+from typing import Annotated, Any, ClassVar, Self
 
 import numpy as np
 from pydantic import Field, model_validator
@@ -24,6 +24,13 @@ class Distribution(Section):
     values: Annotated[tuple[float, ...], Field(min_length=2)] | None = None
     covers: Annotated[float, Field(gt=0, lt=1)] | None = None
     centre: float | None = None
+
+    @model_validator(mode="before")
+    @classmethod
+    def _names_its_kind(cls, given: Any) -> Any:
+        if isinstance(given, list | tuple | int | float | str):
+            raise ValueError("Name the kind, as in {bounds: [0.8, 1.2]} or {values: [1, 2, 3]}.")
+        return given
 
     @model_validator(mode="after")
     def _is_coherent(self) -> Self:

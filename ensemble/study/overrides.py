@@ -45,7 +45,8 @@ class Overrides:
             return document
         written = document.data.get("design")
         design = DesignChoice.spelt_out("bounds" if written is None else written)
-        if self.design is not None and self.design != design.get("method"):
+        same = isinstance(self.design, str) and self.design == design.get("method")
+        if self.design is not None and not same:
             design = DesignChoice.spelt_out(self.design)
         if self.points is not None:
             design["points"] = self.points
@@ -104,4 +105,6 @@ def _with_factor(document: Document, text: str) -> Document:
     if len(numbers) < 2 or (kind == "bounds" and len(numbers) > 2):
         raise InputError("Expected bounds such as 0.9:1.1, or values such as 1,2,3.", place)
     name = text[: text.index("]") + 1].strip() if "where" in target else target["parameter"]
+    if (earlier := document.place("factors", name)).startswith("--vary"):
+        raise InputError(f"{earlier} already varies {name}.", place, "Keep one of the two.")
     return _with(document, ("factors", name), target | {operation: {kind: numbers}}, place)

@@ -55,6 +55,13 @@ class Change(Target):
     plus: float | None = None
     name: str | None = None  # its bar in a waterfall; changes of one name make one bar
 
+    @field_validator("times", "plus", mode="before")
+    @classmethod
+    def _is_no_percentage(cls, given: Any) -> Any:
+        if isinstance(given, str) and "%" in given:
+            raise ValueError("Write a plain number: a tenth less is `times: 0.9`.")
+        return given
+
     @property
     def amount(self) -> Any:
         return getattr(self, self.operation)
@@ -135,6 +142,11 @@ class StudySpec(Section):
     factors: dict[str, Factor] = Field(default_factory=dict)
     design: DesignChoice = DesignChoice()
     tables: dict[str, LabelList | None] = Field(default_factory=dict)
+
+    @field_validator("scenarios", "factors", "sources", mode="before")
+    @classmethod
+    def _named_by_text(cls, given: Any) -> Any:
+        return {str(k): entry for k, entry in given.items()} if isinstance(given, dict) else given
 
     @field_validator("waterfall", mode="before")
     @classmethod

@@ -51,6 +51,22 @@ def test_the_bounds_are_the_corners(bounded):
     np.testing.assert_allclose(found["mean"] - found["bound_low"], 3)
 
 
+def test_each_point_can_have_its_own_rows(bounded):
+    found = ensemble.bands(bounded, "y", by=["point", "year"], where="year=2025,2027", above=100)
+    means = stored(bounded).mean(axis=1)[:, [0, 2]].T
+    np.testing.assert_allclose(found["mean"], means.ravel())
+    np.testing.assert_allclose(
+        found["x1"] - 2 * found["x2"], (means - means[:, :1]).ravel(), atol=1e-9
+    )
+
+
+def test_a_selection_made_on_the_tree_is_refused(bounded):
+    tree = ensemble.open(bounded)
+    assert len(ensemble.bands(tree, "y")) == 5
+    with pytest.raises(InputError, match="only a part"):
+        ensemble.bands(tree.sel(year=[2025]), "y")
+
+
 def test_an_output_that_turns_is_named(run):
     found = ensemble.bands(run(study(formula="valley", factors={"x1": UNIT, "x2": UNIT})), "y")
     assert warned(found, "not monotone in x1")

@@ -141,6 +141,12 @@ def test_a_grid_gives_exact_slopes_when_luck_is_shared(run):
     )
 
 
+@pytest.mark.parametrize("design", ["bounds", "grid"])
+def test_an_unknown_error_is_not_called_a_zero_effect(run, design):
+    found = by_factor(run(study(replicates=1, factors={"x1": UNIT}, design=design)))
+    assert found["remark"].tolist() == ["error unknown"]
+
+
 def test_a_factor_that_own_points_leave_alone_is_marked(run):
     points = pd.DataFrame({"x1": [0, 1, 3, 4]})
     found = by_factor(run(study(noise=0, factors={"x2": UNIT}, design=points)))

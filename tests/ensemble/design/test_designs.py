@@ -1,4 +1,5 @@
 import numpy as np
+import pandas as pd
 import pytest
 from hypothesis import given
 from hypothesis import strategies as st
@@ -85,6 +86,10 @@ def test_another_method_drops_the_studys_points():
     )
 
 
+def test_own_points_may_be_a_frame():
+    assert len(design_of(study(), design=pd.DataFrame({"x1": [0, 1]}))) == 3
+
+
 def test_own_points_may_name_factors_or_parameters(tmp_path, run, client):
     file = tmp_path / "points.csv"
     file.write_text("point;X1;x3;Noise*;why\n1;0,5;7;1;dry\n2;0,25;9;2;wet\n")
@@ -118,6 +123,9 @@ def test_bad_points_are_refused(tmp_path, text, words):
 @pytest.mark.parametrize(
     ("given", "options", "words"),
     [
+        (study(), {"vary": ["x1=0:1", "x1+=0:2"]}, "already varies"),
+        (study(keys={"factors": {"a": {"parameter": "x1", "set": [0, 1]}}}), {}, "Name the kind"),
+        (study(scenarios={2030: [{"parameter": "x1", "times": "90%"}]}), {}, "plain number"),
         (study(), {"design": "lhs"}, "no factor"),
         (study(factors=TWO), {"design": "sobel"}, "Did you mean 'sobol'"),
         (study(factors=TWO), {"points": 8}, "own number of points"),
