@@ -16,7 +16,7 @@ from collections.abc import Iterator, Sequence
 from pathlib import Path
 
 from cluster.errors import ChoiceError, ClusterError, root_cause
-from cluster.pool import QUIET, Patience, Pool
+from cluster.pool import QUIET, Patience, Pool, own_protocol
 
 log = logging.getLogger(__name__)
 
@@ -106,7 +106,7 @@ def local_pool(workers: LocalWorkers, dashboard: str | None) -> Iterator[Pool]:
     options = {
         "host": "127.0.0.1",
         "port": 0,
-        "protocol": "tls" if dask.config.get("distributed.comm.require-encryption") else "tcp",
+        "protocol": own_protocol(),
         "dashboard": dashboard is not None,
         "dashboard_address": dashboard_address(dashboard),
     }

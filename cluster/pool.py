@@ -11,6 +11,14 @@ if TYPE_CHECKING:
 QUIET = logging.CRITICAL  # Dask logs, with tracebacks, much that it then recovers from
 
 
+def own_protocol() -> str:
+    """For a scheduler that this process starts."""
+    import dask
+
+    required = dask.config.get("distributed.comm.require-encryption")
+    return "tls" if required else dask.config.get("distributed.comm.default-scheme")
+
+
 @dataclass(frozen=True)
 class Patience:
     """How long to go without any worker, and what to suggest on giving up."""

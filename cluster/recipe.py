@@ -17,7 +17,7 @@ from typing import Any
 from cluster.errors import ChoiceError, root_cause
 from cluster.jobs import Jobs
 from cluster.local import dashboard_address
-from cluster.pool import QUIET, Patience, Pool
+from cluster.pool import QUIET, Patience, Pool, own_protocol
 
 log = logging.getLogger(__name__)
 
@@ -153,6 +153,7 @@ def _job_queue_options(recipe: Recipe, dashboard: str | None) -> dict[str, Any]:
     settings = {key.replace("-", "_"): value for key, value in section.items() if value}
     given = settings | dict(recipe.options)
     scheduler = {
+        "protocol": given.get("protocol", "tls" if given.get("security") else own_protocol()),
         "dashboard": dashboard is not None,
         "dashboard_address": dashboard_address(dashboard),
         **given.get("scheduler_options", {}),

@@ -120,7 +120,11 @@ def test_tls_comes_from_dasks_settings(storm, calm, processes, monkeypatch):
     with pytest.raises(ensemble.InputError, match=r"distributed\.comm\.tls"):
         ensemble.run(storm.file, storm.store, scheduler=scheduler.address)
     storm.start("--scheduler", scheduler.address, "--replicates", 20, env=env).finish()
-    storm.start("--workers", 1, env=env).finish()
+    storm.start("--workers", 1, "--replicates", 30, env=env).finish()
+    (queue := storm.controls / "queue.yaml").write_text(
+        "{cluster: dask_jobqueue.local.LocalCluster, scale: 1, options: {cores: 1, memory: 2GB}}"
+    )
+    storm.start("--cluster", queue, "--worker-timeout", 120, env=env).finish()
     assert bits(storm.store) == calm
 
 
