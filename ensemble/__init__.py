@@ -70,7 +70,9 @@ __all__ += _HOMES
 
 def __getattr__(name: str) -> Any:
     if name not in _HOMES:
-        raise AttributeError(f"module 'ensemble' has no attribute {name!r}")
+        near = ", ".join(known for known in _HOMES if known.startswith(f"{name}_"))
+        hint = f"; it has {near}" if near else ""
+        raise AttributeError(f"module 'ensemble' has no attribute {name!r}{hint}")
     refuse_shadowed_packages()
     return getattr(importlib.import_module(_HOMES[name]), name)
 

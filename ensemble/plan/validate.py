@@ -1,12 +1,17 @@
 """Find what would make runs fail, before any is started."""
 
+import logging
 from collections.abc import Iterable
 
+from engine.declarations import Label
+from engine.spans import Span, parse_span
 from ensemble.design.design import Design
 from ensemble.errors import InputError
 from ensemble.plan.layout import feeds, table_layouts
 from ensemble.study.schema import BASELINE
 from ensemble.study.study import Study
+
+log = logging.getLogger(__name__)
 
 MOST_POINTS_CHECKED_IN_FULL = 64
 
@@ -18,6 +23,9 @@ def validate(study: Study, design: Design) -> None:
         model.check(centre)
         layouts = table_layouts(study, centre)
         expected = feeds(model, centre, layouts)
+    _warn_of_idle_changes(
+        study, [year for feed in expected.values() for year in feed.labels.get("year", ())]
+    )
     for scenario in study.spec.scenario_names:
         for point in _telling_points(design):
             context = _context(scenario, design, point)
@@ -32,6 +40,20 @@ def validate(study: Study, design: Design) -> None:
                     study.places.place(*path),
                     "All runs of a study share their years and groups. Make it a second study.",
                 )
+
+
+def _warn_of_idle_changes(study: Study, years: Iterable[Label]) -> None:
+    """A mistyped year would read as a policy with no effect."""
+    spans = list(filter(None, map(parse_span, years)))
+    if not spans:
+        return
+    run = Span(min(span.start for span in spans), max(span.stop for span in spans))
+    for path, target in study.targets():
+        chosen = filter(None, map(parse_span, target.where.get("year", ["0+"])))
+        too_late = target.phase_in and min(target.phase_in[0] + 1, target.phase_in[1]) >= run.stop
+        if too_late or not any(map(run.overlaps, chosen)):
+            place = study.places.place(*path)
+            log.warning(f"{place}: This change touches none of the years {run.label}.")
 
 
 def _telling_points(design: Design) -> Iterable[int]:

@@ -2,7 +2,7 @@
 
 import itertools
 import math
-from collections.abc import Sequence
+from collections.abc import Collection, Sequence
 from functools import lru_cache
 
 import numpy as np
@@ -17,8 +17,14 @@ from ensemble.files.roles import fixed_label
 from ensemble.study.schema import Target
 
 
-def refined(declared: Parameter, parameters: Parameters, target: Target) -> LabelledArray:
-    """The same values, with the dimensions and year bands that the target needs to address."""
+def refined(
+    declared: Parameter, parameters: Parameters, target: Target, given_dims: Collection[str]
+) -> LabelledArray:
+    """The same values, with the dimensions and bands that the target needs to address.
+
+    Years may be cut anywhere, and so may a rate per person and a dimension that the user's table
+    left out. Other bands stay, since their values might be shares of a whole.
+    """
     table: LabelledArray = parameters[declared.name]
     dims = {dim.name: dim for dim in declared.dims}
     labels = dict(table.labels)
@@ -29,7 +35,8 @@ def refined(declared: Parameter, parameters: Parameters, target: Target) -> Labe
             problem = f"{declared.name} is not given by {name}, so a change cannot pick by it."
             raise InputError(problem, fix=f"Add the column {name}.")
         if dims[name].banded:
-            labels[name] = _cut(labels.get(name) or _whole(name), name, target)
+            if name == "year" or name not in given_dims or declared.per_person_below is not None:
+                labels[name] = _cut(labels.get(name) or _whole(name), name, target)
         elif name not in labels:
             labels[name] = dims[name].labels or parameters.labels(name)
     ordered = {name: labels[name] for name in dims if name in labels}
@@ -41,9 +48,6 @@ def _whole(dim: str) -> list[Span]:
 
 
 def _cut(bands: Sequence[str] | Sequence[Span], dim: str, target: Target) -> tuple[str, ...]:
-    """Years, and a dimension that the table left out, may be cut anywhere. Other bands stay."""
-    if dim != "year" and isinstance(bands[0], str):
-        return tuple(map(str, bands))
     spans = [span_of(band) if isinstance(band, str) else band for band in bands]
     edges = {edge for span in spans for edge in span}
     for label in target.where.get(dim, ()):

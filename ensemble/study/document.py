@@ -1,6 +1,7 @@
 """A study as written: found by name or path, and laid over the one that it extends."""
 
 import os
+import sys
 from collections.abc import Mapping
 from pathlib import Path
 from typing import Any
@@ -17,7 +18,19 @@ _MERGED_BY_NAME = ("parameters", "sources", "scenarios", "factors")
 def read_document(study: StudyLike) -> Document:
     if not isinstance(study, Mapping):
         return _from_file(_find(os.fspath(study), Origin("", Path())), ())
-    return _extended(Document(dict(study), {(): Origin("the study", Path())}), ())
+    data = dict(study)
+    if isinstance(model := data.get("model"), type):
+        data["model"] = _name_of(model)
+    return _extended(Document(data, {(): Origin("the study", Path())}), ())
+
+
+def _name_of(model: type) -> str:
+    """Workers get a model's file, so a class must have one that does not also start the run."""
+    file = getattr(sys.modules.get(model.__module__), "__file__", None)
+    if file is None or model.__module__ == "__main__":
+        problem = f"The model {model.__name__} needs a file of its own, to travel to the workers."
+        raise InputError(problem, fix=f"Save it, and name it as 'my_model.py:{model.__name__}'.")
+    return f"{file}:{model.__name__}"
 
 
 def _find(name: str, origin: Origin) -> Path:
@@ -46,7 +59,22 @@ def _extended(document: Document, descendants: tuple[Path, ...]) -> Document:
     # A study in a folder named after the example that it extends means the example.
     if file.resolve() in descendants and name in examples():
         file = examples()[name]
-    return overlaid(_from_file(file, descendants), document)
+    base = _from_file(file, descendants)
+    for key in ("scenarios", "factors"):
+        if document.data.get(key) == {}:
+            document.data[key] = dict.fromkeys(base.data.get(key) or ())
+    merged = overlaid(base, document)
+    _drop_orphans(merged.data, document.data)
+    return merged
+
+
+def _drop_orphans(merged: dict[str, Any], own: dict[str, Any]) -> None:
+    """An inherited design or waterfall goes with the factors or scenarios that it was for."""
+    if "factors" in own and "design" not in own and not merged.get("factors"):
+        merged.pop("design", None)
+    waterfall, scenarios = merged.get("waterfall"), merged.get("scenarios")
+    if "waterfall" not in own and isinstance(waterfall, list) and isinstance(scenarios, dict):
+        merged["waterfall"] = [name for name in waterfall if name in scenarios]
 
 
 def overlaid(base: Document, top: Document) -> Document:

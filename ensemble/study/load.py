@@ -66,16 +66,22 @@ class _Resolver:
     def parameters(self, given: dict[str, Any]) -> dict[str, Any]:
         for name in given:
             self.declaration(name, ("parameters", name))
-        resolved = {}
-        for name, parameter in self._declared.items():
-            value = parameter.default if given.get(name) is None else given[name]
-            if value is REQUIRED:
-                place = self._document.place("parameters")
-                fix = f"Add it under `parameters`: {parameter.help}"
-                raise InputError(f"The parameter {name} is missing.", place, fix)
-            if value is not None:
-                resolved[name] = self._value(parameter, value, ("parameters", name), name)
-        return resolved
+        values = {
+            name: parameter.default if given.get(name) is None else given[name]
+            for name, parameter in self._declared.items()
+        }
+        if missing := [name for name, value in values.items() if value is REQUIRED]:
+            problem = f"{', '.join(missing)} {'are' if missing[1:] else 'is'} missing."
+            fix = (
+                f"Add to `parameters` (`ensemble models {self._document.data['model']}` describes "
+                "each), or start from an example with `extends`."
+            )
+            raise InputError(problem, self._document.place("parameters"), fix)
+        return {
+            name: self._value(self._declared[name], value, ("parameters", name), name)
+            for name, value in values.items()
+            if value is not None
+        }
 
     def changes(self, path: KeyPath, changes: tuple[Change, ...]) -> tuple[Change, ...]:
         return tuple(self._change((*path, index), change) for index, change in enumerate(changes))

@@ -55,6 +55,13 @@ class Study:
             self._apply(parameters, path, change, change.amount)
         return parameters
 
+    def targets(self) -> list[tuple[KeyPath, Target]]:
+        """Every factor and change, with where it is written."""
+        return [
+            *((("factors", name), factor) for name, factor in self.spec.factors.items()),
+            *(item for owner in (None, *self.spec.scenarios) for item in self._changes(owner)),
+        ]
+
     @contextlib.contextmanager
     def blaming_parameters(self, context: str = "") -> Iterator[None]:
         """Report a model's `ParameterError` at the place where the parameter was given."""
@@ -102,14 +109,13 @@ class Study:
             {name: self._value(name, given.get(name)) for name in self.declared}
         )
         # Every scenario is refined for every change, so that all runs have the same labels.
-        targets: list[tuple[KeyPath, Target]] = [
-            *((("factors", name), factor) for name, factor in self.spec.factors.items()),
-            *(item for owner in (None, *self.spec.scenarios) for item in self._changes(owner)),
-        ]
-        for path, target in targets:
-            if (target.where or target.phase_in) and parameters[target.parameter] is not None:
+        unrefined = dict(parameters)
+        for path, target in self.targets():
+            if (target.where or target.phase_in) and (
+                own := unrefined[target.parameter]
+            ) is not None:
                 try:
-                    table = refined(self.declared[target.parameter], parameters, target)
+                    table = refined(self.declared[target.parameter], parameters, target, own.dims)
                     weights(table, target)
                 except InputError as error:
                     raise self._placed(error, path) from None

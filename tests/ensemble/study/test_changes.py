@@ -3,9 +3,12 @@ import pytest
 from hypothesis import given
 from hypothesis import strategies as st
 
+from ensemble import InputError
 from ensemble.study.load import load_study
 from ensemble.study.overrides import Overrides
+from tests.support.clinic import Clinic
 from tests.support.commands import CLINIC
+from tests.support.runs import runner_of
 
 YEARS = range(2024, 2031)
 
@@ -72,3 +75,42 @@ def test_extending_keeps_paths_and_drops_outdated_sources(tmp_path):
     assert study.parameters().persons == 7
     assert study.parameters().chance.values.tolist() == [0.1, 0.2]
     assert study.spec.sources == {"chance": "A survey"}
+
+
+def test_changes_may_cut_one_number_at_different_ages():
+    halved = {"parameter": "chance", "times": 0.5}
+    scenarios = {str(age): halved | {"where": {"age": f"{age}+"}} for age in (65, 75)}
+    study = load_study({"model": CLINIC, "scenarios": scenarios})
+    assert study.parameters("65").chance.on(age=[64, 70, 80]).tolist() == [0.3, 0.15, 0.15]
+    assert study.parameters("75").chance.on(age=[64, 70, 80]).tolist() == [0.3, 0.3, 0.15]
+
+
+def test_a_rate_can_be_cut_within_its_band_but_a_population_cannot():
+    study = load_study("survey-1966", Overrides(set=["mortality[age=70+]*=2"]))
+    younger, older = study.parameters().mortality.on(age=[69, 70], sex=["male"])
+    assert older == 2 * younger
+    with pytest.raises(InputError, match="cuts through"):
+        load_study("survey-1966", Overrides(set=["initial_population[age=70+]*=2"])).parameters()
+
+
+@pytest.mark.parametrize(
+    ("timing", "idle"),
+    [
+        ({"where": {"year": 2207}}, True),
+        ({"phase_in": [2028, 2035]}, True),
+        ({"phase_in": [2028, 2028]}, False),
+        ({"where": {"year": "2028+"}}, False),
+    ],
+)
+def test_a_change_outside_the_years_gets_a_warning(caplog, timing, idle):
+    runner_of({"model": CLINIC, "scenarios": {"a": {"parameter": "chance", "set": 0} | timing}})
+    assert ("none of the years 2025-2028" in caplog.text) == idle
+
+
+def test_empty_mappings_clear_what_is_inherited():
+    plan = runner_of({"extends": "hospital-beds", "factors": {}, "scenarios": {}}).plan
+    assert (plan.scenarios, plan.points) == (("baseline",), 1)
+
+
+def test_a_model_may_be_given_as_its_class():
+    assert load_study({"model": Clinic}).spec.model == "clinic.py:Clinic"
