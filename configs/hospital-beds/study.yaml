@@ -10,6 +10,7 @@ parameters:
   start_year: 2025
   years: 21
   persons: 500000
+  age_groups: [0-9, 10-19, 20-29, 30-39, 40-49, 50-59, 60-64, 65-69, 70-74, 75-79, 80-84, 85-89, 90+]
 
   initial_population: initial_population.csv
   mortality: mortality.csv
@@ -54,9 +55,10 @@ factors:
   length-of-stay: {parameter: mean_stay_days, times: {bounds: [0.92, 1.08]}, phase_in: [2025, 2045]}
   death-rates: {parameter: mortality, times: {bounds: [0.85, 1.15]}, phase_in: [2025, 2045]}
   migration: {parameter: net_migration, times: {bounds: [0.5, 1.5]}}
+# For a tornado and the range between the bounds: --design bounds --replicates 10
 design: {method: lhs, points: 40}
 
-tables:
+tables:  # leave this out to keep every table in full, which takes longer
   beds:
   occupied_beds:
   peak_beds:
@@ -68,18 +70,22 @@ tables:
   bed_days: [year, age, sex]
   admission_rate: [year, age, sex]
   mean_stay: [year, age, sex]
+  admissions_by_diagnosis: [year, diagnosis, surgery]
+  admissions_by_income: [year, income, insurance]
   bed_days_by_diagnosis: [year, diagnosis, surgery]
   bed_days_by_income: [year, income, insurance]
   bed_days_by_hospital_size: [year, hospital_size]
   population: [year, age, sex]
 
 sources:
-  initial_population: &un >-
+  initial_population: &un_scaled >-
     United Nations, World Population Prospects 2024 (CC BY 3.0 IGO), medium variant for the United
-    Kingdom; counts are scaled to 500,000 people in 2025.
-  mortality: *un
+    Kingdom, scaled to 500,000 people in 2025.
+  net_migration: *un_scaled
+  mortality: &un >-
+    United Nations, World Population Prospects 2024 (CC BY 3.0 IGO), medium variant for the United
+    Kingdom.
   fertility: *un
-  net_migration: *un
   sex_ratio_at_birth: *un
   admission_rate: &scotland >-
     Public Health Scotland (Open Government Licence v3.0), acute inpatient stays of 2018 and 2019,

@@ -6,6 +6,14 @@ from collections.abc import Collection
 from ensemble.store.cubes import Failure
 from ensemble.store.store import Store
 
+MOST_NOTICES_SHOWN = 5
+
+
+def notices_in_words(notices: Collection[str]) -> list[str]:
+    shown = [f"In some or all runs: {text}" for text in sorted(notices)[:MOST_NOTICES_SHOWN]]
+    more = len(notices) - len(shown)
+    return [*shown, f"The model gave {more:,} more like these."] if more else shown
+
 
 def store_warnings(store: Store, failures: Collection[Failure]) -> list[str]:
     said = (_partial(store), _failed(store, failures), _sampled(store))

@@ -9,7 +9,7 @@ import pandas as pd
 
 from engine.arrays import Array, Floats, Ints
 from engine.declarations import Label
-from ensemble.analysis.caveats import store_warnings
+from ensemble.analysis.caveats import notices_in_words, store_warnings
 from ensemble.analysis.findings import Findings, Statistic, evaluate
 from ensemble.analysis.limits import has_limits
 from ensemble.analysis.runs import Runs
@@ -44,6 +44,7 @@ class Question:
         self.exact = self.store.plan.deterministic and not self.drawn
         self._parts: list[tuple[_Labels, Findings]] = []
         self._failures: set[Failure] = set()
+        self._notices: set[str] = set()
         if not self.store.committed:
             fix = "Wait for the run, or repeat the `ensemble run` command."
             raise InputError("This store is partial: no run is done yet.", self.place, fix)
@@ -60,6 +61,7 @@ class Question:
         indices = [self.store.plan.scenarios.index(name) for name in scenarios]
         runs = Runs(self.store, self.selection, indices, points)
         self._failures |= runs.failures
+        self._notices |= runs.notices
         return runs
 
     def add(
@@ -102,7 +104,7 @@ class Question:
             "design": self.design.method,
             "deterministic": self.store.plan.deterministic,
             "covers": dict(covers),
-            "notes": list(covers.values()),
+            "notes": [*covers.values(), *notices_in_words(self._notices)],
             "warnings": [
                 *store_warnings(self.store, self._failures),
                 *warnings,

@@ -40,6 +40,11 @@ class Runs:
         failures = (failure for marker in self._markers.values() for failure in marker.failures)
         return {failure for failure in failures if failure.point in wanted}
 
+    @property
+    def notices(self) -> set[str]:
+        """What the model said of the blocks that were read."""
+        return {notice for marker in self._markers.values() for notice in marker.notices}
+
     @cached_property
     def present(self) -> Array:
         """By scenario, point and replicate: whether the run is done and did not fail."""

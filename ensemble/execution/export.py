@@ -46,7 +46,7 @@ def export(
     """
     path = None if output is None else destination(output, FORMATS)
     opened = open_store(store)
-    run = named_run(opened.plan, scenario, point, replicate)
+    run = named_run(opened.plan, str(scenario), point, replicate)
     _refuse_other_code(opened)
     kind = _kind(opened, kind)
     shards = _shards(opened, run.block.scenario, point, replicate, kind)

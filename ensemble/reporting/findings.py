@@ -8,6 +8,7 @@ import numpy as np
 import pandas as pd
 
 from engine.declarations import Headline, Label
+from ensemble.analysis.caveats import notices_in_words
 from ensemble.analysis.compare import compare
 from ensemble.analysis.question import UNDEFINED
 from ensemble.analysis.selection import headline_selection
@@ -17,13 +18,12 @@ from ensemble.reporting.arrangement import arrange
 from ensemble.reporting.asker import Asker
 from ensemble.reporting.captions import cautions
 from ensemble.reporting.views import View, views_of
-from ensemble.reporting.wording import counted, prose, qualified
+from ensemble.reporting.wording import prose, qualified
 from ensemble.store.store import Store
 from ensemble.study.schema import BASELINE, StudySpec
 from ensemble.study.waterfall import steps_of
 
 MOST_STAND_IN_HEADLINES = 3
-MOST_NOTICES_SHOWN = 5
 
 
 @dataclass(frozen=True)
@@ -163,10 +163,8 @@ def _pyramid(asker: Asker, lead: Answer) -> pd.DataFrame | None:
 
 
 def _notices(store: Store) -> list[str]:
-    said = sorted({text for block in store.committed for text in store.cubes.marker(block).notices})
-    shown = [f"In some or all runs: {text}" for text in said[:MOST_NOTICES_SHOWN]]
-    more = len(said) - len(shown)
-    return [*shown, f"The model gave {counted(more, 'more notice')}."] if more else shown
+    markers = map(store.cubes.marker, store.committed)
+    return notices_in_words({notice for marker in markers for notice in marker.notices})
 
 
 def _cells(layout: TableLayout, headline: Headline) -> dict[str, list[Label]]:

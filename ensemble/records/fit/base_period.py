@@ -50,7 +50,9 @@ def observed_beside_simulated(observed: Observed, draft: Draft) -> pd.DataFrame:
     days, stays = len(observed.period.days), observed.stays
     runs = np.array(list(_simulated(observed, draft)))
     nights = stays.nights.sum()
-    recorded = np.array([stays.admissions.sum(), nights, nights / days, observed.peak_census])
+    # Records that are short beside their stays never see the beds fill, so they show no peak.
+    peak = observed.peak_census if observed.peak_census >= nights / days else math.nan
+    recorded = np.array([stays.admissions.sum(), nights, nights / days, peak])
     frame = pd.DataFrame(
         {
             "measure": ["admissions", "bed_days", "mean_census", "peak_census"],

@@ -194,3 +194,8 @@ def test_the_command_prints_rows_and_says_what_they_cover(bounded):
     (row,) = rows("bands", bounded, "y", "--where", "year=2026", "--above", 100)
     assert row["mean"] == pytest.approx(stored(bounded)[0, :, 1].mean())
     assert "no probability" in command("bands", bounded, "y", "--simultaneous").stderr
+
+
+def test_what_the_model_said_of_its_runs_is_repeated(run):
+    notes = ensemble.bands(run("suburb"), "population").attrs["notes"]
+    assert any(note.startswith("In some or all runs: ") for note in notes)
