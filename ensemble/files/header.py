@@ -51,6 +51,9 @@ def find_header(every: list[Row], source: Source) -> Header:
     if "header_row" not in source.options:
         rows = [row for row in rows if not is_comment(row.cells[0])] or rows
     at = _stated(rows, source) if "header_row" in source.options else _likeliest(rows, source)
+    source.captions = {
+        line: ",".join(filter(None, cells)) for line, cells in rows[:at] if not is_comment(cells[0])
+    }
     names, last_line = _names(rows, at), rows[at].line
     if at + 1 < len(rows) and _is_units(units := rows[at + 1]):
         pairs = zip(names, units.cells, strict=True)

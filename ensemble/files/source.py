@@ -15,6 +15,8 @@ class Source:
     points_may_group: bool = False
     # Some texts from every column, which may show how dates and numbers are written.
     sample: Sequence[str] = ()
+    # The titles and footnotes round the table, by line, which may state its unit.
+    captions: dict[int, str] = field(default_factory=dict)
     notes: list[str] = field(default_factory=list)
 
     def place(self, line: int) -> str:

@@ -28,6 +28,7 @@ log = logging.getLogger(__name__)
 _PER = re.compile(
     r"(?:per|/)[ _-]?(10+(?:[ ,._']?000)*k?|1(?:[ ,._']000)+|1k|thousand|mille)", re.I
 )
+_IN_THOUSANDS = re.compile(r"(?:\bin |\()(?:thousands|['\u2019]?000s?)\b|^thousands$", re.I)
 _REMARKS = {"", "note", "notes", "source", "sources", "comment", "comments", "unit", "units"}
 
 
@@ -74,7 +75,9 @@ def _values(column: Column, parameter: Parameter, per: float | None) -> Floats:
     parsed = column.numbers()
     numbers = parsed.strict(blank_ok=parameter.fill is not None)
     per = per or _stated_per(column, parameter)
-    if per:
+    if not per:
+        _refuse_unit_in_caption(column, parameter)
+    else:
         numbers = np.array([scaled(number, _per(parameter.unit) or 1, per) for number in numbers])
     numbers[parsed.blank] = parameter.fill
     if not per and numbers.max() > (parameter.per_person_below or math.inf):
@@ -96,6 +99,25 @@ def _stated_per(column: Column, parameter: Parameter) -> float | None:
     if re.search(r"%|percent|per cent|(?<![a-z])pct", name):
         return None if column.cells.matching(".*%").any() else 100
     return _per(name)
+
+
+def _refuse_unit_in_caption(column: Column, parameter: Parameter) -> None:
+    """A title or a footnote may speak of other columns, or of the source, so it is not obeyed."""
+    own = _per(parameter.unit)
+    for line, text in column.source.captions.items():
+        per: float | None = _per(text)
+        if parameter.counts and _IN_THOUSANDS.search(text):
+            unit, header, per = "in thousands", "(thousands)", 0.001
+        elif (own or parameter.per_person_below) and per not in (None, own):
+            unit, header = f"per {per:,}", f"(per {per})"
+        else:
+            continue
+        raise InputError(
+            f"This suggests values {unit}, but the header gives no unit.",
+            column.source.place(line),
+            f"If they are, add {header} to the header, or write {{file: ..., per: {per}}}. "
+            f"If not, write per: {own or 1}.",
+        )
 
 
 def _per(text: str) -> int | None:

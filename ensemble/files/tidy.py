@@ -36,6 +36,8 @@ def tidy(sheet: Sheet, totals: str) -> Sheet:
     _tell(sheet, comments, "a comment")
     sheet = _without(sheet, (filled == 0) | comments | _repeated_headers(sheet))
     _tell(sheet, footnotes := _footnotes(sheet), "a footnote")
+    for row in np.flatnonzero(footnotes):
+        sheet.source.captions[int(sheet.lines[row])] = ",".join(filter(None, sheet.row(int(row))))
     sheet = _without(sheet, footnotes)
     _tell(sheet, sums := _totals(sheet, totals), "a total")
     sheet = _without(sheet, sums)

@@ -148,3 +148,38 @@ def test_real_files_read_as_pandas_reads_them():
         if "population" in file.name or ("un" in file.parts and "variant" not in file.name):
             values = frame["median" if "median" in frame else frame.columns[-1]]
             assert sorted(np.ravel(read(file, ANY)[1])) == sorted(values)
+
+
+PERSONS = Parameter("persons", "", dims=(AGE, SEX), counts=True)
+
+
+@pytest.mark.parametrize(
+    ("text", "parameter", "line", "per"),
+    [
+        ("Deaths per 1,000 people\n" + LONG, MORTALITY, 1, 1000),
+        (LONG + "\nNote: rates are per 100000.", MORTALITY, 7, 100_000),
+        ("Table 2\nPopulation (thousands)\n\n" + LONG, PERSONS, 2, 0.001),
+        (LONG + "\nNote: figures are in thousands.", PERSONS, 7, 0.001),
+    ],
+)
+def test_a_unit_that_is_only_in_a_title_or_footnote_must_be_settled(
+    saved, text, parameter, line, per
+):
+    with pytest.raises(InputError, match=rf"line {line}: This suggests .* per: {per}\}}"):
+        read(saved(text), parameter)
+    assert read({"file": saved(text), "per": 1}, parameter) == (LABELS, VALUES)
+    _, values = read({"file": saved(text), "per": per}, parameter)
+    np.testing.assert_allclose(values, np.divide(VALUES, per))
+
+
+@pytest.mark.parametrize(
+    ("text", "parameter"),
+    [
+        ("# Made from rates per 1,000\n" + LONG, MORTALITY),
+        ("Deaths per 1,000\n" + PER_1000.replace("male", "male (per 1000)"), MORTALITY),
+        ('"Towns of 10,000 or more, to the nearest thousand"\n' + LONG, PERSONS),
+        ("Stays in thousands, and their mean length\n" + LONG, ANY),
+    ],
+)
+def test_other_captions_are_no_obstacle(saved, text, parameter):
+    assert read(saved(text), parameter) == (LABELS, VALUES)
