@@ -10,6 +10,13 @@ from pathlib import Path
 from typing import NamedTuple
 
 ENSEMBLE = str(Path(sys.executable).with_name("ensemble"))
+# A child's peak memory starts from its parent's, so a small process of its own starts the command.
+_METER = """
+import resource, subprocess, sys, time
+started = time.perf_counter()
+subprocess.run(sys.argv[1:], check=True)
+print("", time.perf_counter() - started, resource.getrusage(resource.RUSAGE_CHILDREN).ru_maxrss)
+"""
 
 
 @dataclass(frozen=True)
@@ -56,13 +63,12 @@ def core_seconds(work: Callable[[], object], repeats: int = 3) -> float:
 
 def command_cost(*arguments: object, env: dict[str, str] | None = None) -> Cost:
     """The time on the wall of a whole command, which must succeed."""
-    started = time.perf_counter()
-    command = [str(argument) for argument in arguments]
-    environment = {**os.environ, **(env or {})}
-    with subprocess.Popen(command, stdout=subprocess.PIPE, text=True, env=environment) as process:
-        output = process.stdout.read()
-        _, status, usage = os.wait4(process.pid, 0)
-        process.returncode = os.waitstatus_to_exitcode(status)
-    if process.returncode:
-        raise subprocess.CalledProcessError(process.returncode, command)
-    return Cost(time.perf_counter() - started, usage.ru_maxrss / 1024, output)
+    done = subprocess.run(
+        [sys.executable, "-S", "-c", _METER, *map(str, arguments)],
+        stdout=subprocess.PIPE,
+        text=True,
+        env=os.environ | (env or {}),
+        check=True,
+    )
+    output, seconds, peak_kb = done.stdout.rsplit(" ", 2)
+    return Cost(float(seconds), int(peak_kb) / 1024, output)

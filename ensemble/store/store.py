@@ -71,7 +71,10 @@ class Store:
 
     def table(self, name: str) -> TableLayout:
         if name not in self.plan.tables:
-            fix = suggestion(name, self.plan.tables)
+            fix = (
+                f"{suggestion(name, self.plan.tables)} A table is absent if the study's `tables` "
+                "leaves it out, or if a parameter that it needs is not given."
+            )
             raise InputError(f"There is no table {name!r}.", self.location.name, fix)
         return self.plan.tables[name]
 
