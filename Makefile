@@ -9,9 +9,10 @@ DEMO := demo/hospital-beds.zarr
 	$(BIN)/python -m pip install --quiet --editable .
 	touch $@
 
-.venv/installed-dev: .venv/installed
+.venv/installed-dev: pyproject.toml
+	test -x $(BIN)/python || $(PYTHON) -m venv .venv
 	$(BIN)/python -m pip install --quiet --editable '.[dev]'
-	touch $@
+	touch .venv/installed $@
 
 # The peers stay out of the product's own environment.
 .venv-bench/installed: pyproject.toml benchmarks/requirements.txt

@@ -12,7 +12,9 @@ from tests.support.commands import ROOT
 from validation import reference
 
 PAGES = [ROOT / "README.md", *sorted(ROOT.glob("docs/**/*.md"))]
-BLOCK = re.compile(r"^```(?P<language>\w+)(?: title=(?P<file>\S+))?\n(?P<text>.*?)^```", re.M | re.S)
+BLOCK = re.compile(
+    r"^```(?P<language>\w+)(?: title=(?P<file>\S+))?\n(?P<text>.*?)^```", re.M | re.S
+)
 SHELLS = {"sh": ["bash", "-euo", "pipefail", "-c"], "python": [sys.executable, "-c"]}
 
 

@@ -37,7 +37,9 @@ def commands_page():
         usage = " ".join(command.collect_usage_pieces(context))
         records = filter(None, (parameter.get_help_record(context) for parameter in command.params))
         table = markdown_table(("", "Meaning"), [(f"`{name}`", said) for name, said in records])
-        parts.append(f"## {path}\n\n`{path} {usage}`\n\n{inspect.cleandoc(command.help)}\n\n{table}")
+        parts.append(
+            f"## {path}\n\n`{path} {usage}`\n\n{inspect.cleandoc(command.help)}\n\n{table}"
+        )
     return parts
 
 
