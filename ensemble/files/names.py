@@ -58,6 +58,11 @@ def sex_label(text: str) -> str | None:
     return None if code is None else SEX.labels[code]
 
 
+def in_thousands(name: str) -> bool:
+    """Whether a column's name says so, as `Population (thousands)` and `Men ('000)` do."""
+    return bool(re.search(r"(?<![a-z])thousands|[('\u2019]000s?\b", name.lower()))
+
+
 def flag(text: str) -> int | None:
     return _FLAGS.get(fold(text))
 

@@ -17,7 +17,7 @@ from ensemble.errors import InputError, suggestion
 from ensemble.files import limits
 from ensemble.files.bands import refuse_gaps
 from ensemble.files.column import Column, Parsed
-from ensemble.files.names import fold, quoted
+from ensemble.files.names import fold, in_thousands, quoted
 from ensemble.files.numbers import scaled
 from ensemble.files.open import open_sheet
 from ensemble.files.ranges import first_out_of_range, range_in_words
@@ -94,8 +94,7 @@ def _stated_per(column: Column, parameter: Parameter) -> float | None:
     """What the header says that a rate or a share is out of, or that a count is in."""
     name = column.name.lower()
     if parameter.per_person_below is None and parameter.high != 1 and not _per(parameter.unit):
-        in_thousands = re.search(r"(?<![a-z])thousands|[('\u2019]000s?\b", name)
-        return 1 / 1000 if in_thousands else None
+        return 1 / 1000 if in_thousands(name) else None
     if re.search(r"%|percent|per cent|(?<![a-z])pct", name):
         return None if column.cells.matching(".*%").any() else 100
     return _per(name)

@@ -8,7 +8,7 @@ import numpy as np
 from engine.arrays import Array, Floats
 from ensemble.errors import InputError, suggestion
 from ensemble.files.column import Column
-from ensemble.files.names import fold, quoted
+from ensemble.files.names import fold, in_thousands, quoted
 from ensemble.files.open import open_sheet
 from ensemble.files.sheet import Sheet
 from ensemble.records.rates.sample import DAYS_A_YEAR, MONTHS_A_YEAR, Details
@@ -132,4 +132,4 @@ def _amounts(column: Column, blank_ok: bool = False) -> Floats:
     amounts = column.numbers().strict(blank_ok)
     refuse_where(amounts < 0, column, "which is negative")
     refuse_where(amounts > _LARGEST, column, "which is too large to be true")
-    return amounts
+    return np.round(1000 * amounts, 6) if in_thousands(column.name) else amounts

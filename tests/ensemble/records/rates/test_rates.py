@@ -110,3 +110,9 @@ def test_a_file_of_admissions_is_sent_to_fit_episodes():
     episodes = pd.DataFrame({"id": [1, 2], "Admission Date": ["2024-01-05", "2024-02-07"]})
     with pytest.raises(InputError, match="fit episodes"):
         rates(episodes)
+
+
+def test_totals_whose_header_says_thousands():
+    totals = pd.DataFrame({"Admissions ('000)": [1.001], "Population (thousands)": [10]})
+    (row,) = rates(totals).itertuples()
+    assert (row.events, row.person_years, row.rate) == (1001, 10_000, approx(100.1))
