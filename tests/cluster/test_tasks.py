@@ -29,12 +29,13 @@ def test_a_task_gets_the_context_its_arguments_and_its_parts_results(client):
 
 
 def test_tasks_are_drawn_only_as_there_is_room_and_none_is_left_on_the_scheduler(client):
-    drawn = []
+    drawn, known = [], client.cluster.scheduler.tasks
+    others = set(known)  # an error caught by an earlier test may hold futures of its own
     with Dispatcher(Pool(client), 0, "engine") as dispatcher:
         tasks = (drawn.append(n) or Task(add, (n,)) for n in range(40))
         ahead = [len(drawn) - heard for heard, _ in enumerate(dispatcher.run(tasks))]
     assert (len(ahead), max(ahead)) == (40, IN_FLIGHT_PER_THREAD * 2)
-    until(lambda: not client.cluster.scheduler.tasks)
+    until(lambda: set(known) <= others)
 
 
 def test_a_task_is_tried_again_but_not_for_ever(client, tmp_path):
