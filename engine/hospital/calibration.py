@@ -24,6 +24,10 @@ from engine.hospital.stay_model import StayModel, stay_model
 from engine.model import Parameters
 
 MOST_HAZARD_PER_RATE = 200
+# A change may take a rate a little below what deliveries and the dying alone make. A shortfall of
+# more than this share of the rate means that the rate never counted them.
+MOST_SHORTFALL = 0.5
+LEAST_MEAN_DAYS = 0.01
 
 
 class Deliveries(NamedTuple):
@@ -82,8 +86,9 @@ class Calibration:
 
     @cached_property
     def ordinary(self) -> Ordinary:
-        admissions, days = self._ordinary_admissions(), self._ordinary_days()
-        self._require_days_left(admissions, days)
+        admissions = np.maximum(self._ordinary_admissions, 0)
+        self._require_days_left(admissions, self._ordinary_days)
+        days = np.maximum(self._ordinary_days, LEAST_MEAN_DAYS * admissions)
         scaled_mean = self._scaled_mean
         mean_days = np.where(admissions > 0, days / np.maximum(admissions, 1e-300), scaled_mean)
         rate = admissions / (1 - self._pooled(self._last_year.share))
@@ -91,10 +96,17 @@ class Calibration:
         level = self._before_death(mean_days) / scaled_mean
         return Ordinary(hazard, level, hazard * mean_days / DAYS_IN_YEAR)
 
+    @property
+    def overdrawn(self) -> bool:
+        """Whether deliveries and the dying alone exceed the observed rates in some group."""
+        admissions, days = self._ordinary_admissions, self._ordinary_days
+        return bool(((admissions < -1e-9) | ((admissions > 0) & (days <= 0))).any())
+
+    @cached_property
     def _ordinary_admissions(self) -> Floats:
         special = self._pooled(self.deliveries.rate_per_year + self._last_year.admissions)
         left = self._rate - special
-        if (short := left < -1e-9).any():
+        if (short := left < -1e-9 - MOST_SHORTFALL * self._rate).any():
             alone = np.broadcast_to(special, short.shape)[short][0]
             raise ParameterError(
                 "admission_rate",
@@ -103,8 +115,9 @@ class Calibration:
                 "Give a rate that includes them, or lower hospital_birth_share or "
                 "last_year_admission_risk.",
             )
-        return np.maximum(left, 0)
+        return left
 
+    @cached_property
     def _ordinary_days(self) -> Floats:
         mean = over_cases(self.cases.ordinary * self.stays.mean_days)
         given, deliveries = self.parameters.mean_stay_days, self.deliveries
@@ -115,7 +128,8 @@ class Calibration:
         return others * self._scaled_mean / mean - self._pooled(self._last_year.days)
 
     def _require_days_left(self, admissions: Floats, days: Floats) -> None:
-        if (short := (admissions > 0) & (days <= 0)).any():
+        least = -MOST_SHORTFALL * self._rate * self._scaled_mean
+        if (short := (admissions > 0) & (days <= least)).any():
             raise ParameterError(
                 "stay_effects" if self.parameters.mean_stay_days is None else "mean_stay_days",
                 f"is too short{self.grid.first_place(short)}: deliveries and the last year of "

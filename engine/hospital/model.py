@@ -91,7 +91,10 @@ class HospitalUse(Population):
             Counting(simulation.grid, simulation.calendar, wanted),
             BedTargets.of(parameters, simulation.calendar),
             {name: labels for name, labels in wanted.items() if name not in own},
-            [*simulation.demography.notices, *notices(parameters, simulation.demography.scope)],
+            [
+                *simulation.demography.notices,
+                *notices(parameters, simulation.demography.scope, simulation.overdrawn),
+            ],
         )
 
     def simulate(self, setup: Any, streams: "Streams", founders: range) -> Tallies:

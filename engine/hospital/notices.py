@@ -12,8 +12,13 @@ from engine.population.scope import Scope
 _LIKELY_MISTAKE = 0.15  # in a sum of shares; changes to single shares move it less
 
 
-def notices(parameters: Parameters, scope: Scope) -> Iterator[str]:
+def notices(parameters: Parameters, scope: Scope, overdrawn: bool) -> Iterator[str]:
     yield from _of_rescaled_shares(parameters)
+    if overdrawn:
+        yield (
+            "In some groups, deliveries and the last year of life alone make more admissions or "
+            "days than the rates imply. They are kept, so use is higher there than the rates say."
+        )
     if parameters.delivery_stay_days is None and np.any(parameters.hospital_birth_share.values < 1):
         yield "hospital_birth_share has no effect without delivery_stay_days."
     if scope.replay:

@@ -39,6 +39,7 @@ class Simulation:
         self.frailty = kernel_inputs.frailty_table(parameters)
         ageing = not parameters.fixed_population
         self.cells = kernel_inputs.cells(self.grid, calibration.insurance, ageing=ageing)
+        self.overdrawn = calibration.overdrawn
         self.risks = kernel_inputs.risks(calibration, self.calendar)
         self.stays = kernel_inputs.stays(calibration)
 

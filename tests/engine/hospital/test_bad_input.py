@@ -57,3 +57,23 @@ def test_it_runs_with_a_notice(parameters, notice):
     runner = runner_of(plain(**parameters))
     (sentence,) = runner.study.model.notices(runner.case(0, 0).setup, {})
     assert notice in sentence
+
+
+def test_rates_changed_to_just_below_the_deliveries_keep_them_and_say_so():
+    def admissions_and_notices(times):
+        runner = runner_of(
+            {
+                "extends": "hospital-beds",
+                "parameters": {"persons": 20_000, "years": 2},
+                "changes": [{"parameter": "admission_rate", "times": times}],
+                "factors": {},
+            }
+        )
+        case = runner.case(0, 0)
+        tables = runner.finish(case, runner.simulate(case, 0))
+        return tables["admissions"].sum(), " ".join(case.setup.notices)
+
+    (usual, nothing), (fewer, said) = admissions_and_notices(1), admissions_and_notices(0.65)
+    assert "They are kept" in said
+    assert "They are kept" not in nothing
+    assert 0.6 < fewer / usual < 0.7
