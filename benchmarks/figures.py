@@ -11,11 +11,17 @@ from typing import NamedTuple
 
 ENSEMBLE = str(Path(sys.executable).with_name("ensemble"))
 # A child's peak memory starts from its parent's, so a small process of its own starts the command.
+# It adopts the workers when their parent ends (Linux's PR_SET_CHILD_SUBREAPER), to count theirs.
 _METER = """
-import resource, subprocess, sys, time
+import contextlib, ctypes, os, resource, subprocess, sys, time
+ctypes.CDLL(None).prctl(36, 1, 0, 0, 0)
 started = time.perf_counter()
 subprocess.run(sys.argv[1:], check=True)
-print("", time.perf_counter() - started, resource.getrusage(resource.RUSAGE_CHILDREN).ru_maxrss)
+seconds = time.perf_counter() - started
+with contextlib.suppress(ChildProcessError):
+    while True:
+        os.wait()
+print("", seconds, resource.getrusage(resource.RUSAGE_CHILDREN).ru_maxrss)
 """
 
 
