@@ -28,7 +28,12 @@ def name_of(page):
     return str(page.relative_to(ROOT))
 
 
-@pytest.mark.parametrize("page", [page for page in PAGES if blocks(page)], ids=name_of)
+def paced(page):
+    """Each command starts a cluster, so the models' pages wait for `make test-slow`."""
+    return pytest.param(page, marks=[pytest.mark.slow] * (page.parent.name == "models"))
+
+
+@pytest.mark.parametrize("page", [paced(page) for page in PAGES if blocks(page)], ids=name_of)
 def test_the_commands_run(page, tmp_path):
     path = f"{Path(sys.executable).parent}{os.pathsep}{os.environ['PATH']}"
     for block in blocks(page):
