@@ -15,10 +15,10 @@ from engine.hospital.calls import CALL, Block, Kind, Risks, add_call, day_at
 from engine.hospital.draws import Luck, Process, fill_uniforms, to_exponentials
 from engine.hospital.periods import Periods, cell_at
 from engine.hospital.special_admissions import call_special
-from engine.hospital.workspace import at_least, scratch
 from engine.jit import inline, kernel
 from engine.population.lives import Lives
 from engine.streams import Word
+from engine.workspace import at_least, scratch
 
 
 class Climbers(NamedTuple):

@@ -7,10 +7,10 @@ import numpy as np
 
 from engine.arrays import Array, Floats, Ints
 from engine.elementary import exp
-from engine.hospital.workspace import scratch
 from engine.jit import kernel
 from engine.samplers import exponential, log_gamma, normal
 from engine.streams import Word, process_id, uniforms
+from engine.workspace import scratch
 
 
 class Process(IntEnum):

@@ -10,11 +10,11 @@ from engine.hospital.calendar import Clock
 from engine.hospital.calls import Kind, day_at
 from engine.hospital.draws import to_normals
 from engine.hospital.grid import Index, Lookup
-from engine.hospital.workspace import scratch
 from engine.jit import inline, kernel
 from engine.population.block import BLOCK_PERSONS
 from engine.population.lives import Event, record
 from engine.samplers import category
+from engine.workspace import scratch
 
 # Days count from the first 1 January. The nights in hospital are `admitted` to `discharged - 1`.
 EPISODE = record(

@@ -5,10 +5,10 @@ from typing import NamedTuple
 import numpy as np
 
 from engine.arrays import Array, Floats, Ints
-from engine.hospital.workspace import scratch
 from engine.jit import inline, kernel
 from engine.population.lives import NEVER, Lives, record
 from engine.samplers import category
+from engine.workspace import scratch
 
 PERIOD = record(start=np.float64, end=np.float64, cell=np.uint32)
 

@@ -12,9 +12,9 @@ import numpy as np
 from engine.arrays import Array, Floats, Ints
 from engine.hospital.calls import Risks
 from engine.hospital.draws import Process, to_frailties
-from engine.hospital.workspace import scratch
 from engine.jit import kernel
 from engine.streams import Word, words
+from engine.workspace import scratch
 
 _CLASS_BITS = 10
 _WORD_BITS = 32

@@ -1,13 +1,12 @@
 """What the replicates of one scenario and point share, and a shard's calls of the kernels."""
 
-import threading
 from collections.abc import Iterator
 from dataclasses import dataclass
-from functools import lru_cache
 from typing import Any
 
 import numpy as np
 
+from engine import workspace
 from engine.arrays import Floats, Ints
 from engine.declarations import SEX
 from engine.model import Parameters
@@ -65,8 +64,8 @@ class Setup:
         vital = self.vital
         family, stays = vital.last_day // vital.birth_gap_days + 2, vital.last_day // 2 + 1
         step = max(1, _MOST_EPISODES_IN_BLOCK // (family * stays))
-        people = _room(People, step * family, threading.get_ident())
-        episodes = _room(Episodes, step * family * stays, threading.get_ident())
+        people = _room(People, step * family)
+        episodes = _room(Episodes, step * family * stays)
         for start in range(founders.start, founders.stop, step):
             uneventful = np.zeros(len(vital.group_edges) - 1, np.int64)
             room = Histories(people, episodes, uneventful, np.empty(family, np.int64))
@@ -86,10 +85,9 @@ class Setup:
             )
 
 
-@lru_cache(maxsize=8)
-def _room(columns: Any, rows: int, thread: int) -> Any:
-    """Each thread reuses its own, since fresh pages cost more than the run that fills them."""
-    return columns(*(np.empty(rows, np.int64) for _ in columns._fields))
+def _room(columns: Any, rows: int) -> Any:
+    names = (f"survey.{columns.__name__}.{field}" for field in columns._fields)
+    return columns(*(workspace.scratch(name, rows, np.int64) for name in names))
 
 
 def make_setup(parameters: Parameters) -> Setup:
